@@ -1,0 +1,1 @@
+"""Epidemic models, declared once as flows between compartments."""
