@@ -1,0 +1,1 @@
+"""The book: building it, and storing the notebooks that it is built from."""
