@@ -1,0 +1,81 @@
+"""Matplotlib figures in the course's look."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, ScalarFormatter
+from PIL import Image
+
+from ._declaration import Array
+from ._equations import System
+from ._style import Look, axis_label, label, looks
+
+# Pixels per inch in the file, and on the page. The surplus keeps lines sharp.
+_DPI, _SHOWN_DPI = 150, 96
+
+
+def line(look: Look) -> dict[str, Any]:
+    """Return a look as keywords for Matplotlib's `plot`."""
+    colour, dashes = look
+    return {"color": colour, "linestyle": (0, dashes) if dashes else "-", "linewidth": 2}
+
+
+def literal(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as maths."""
+    return text.replace("$", r"\$")
+
+
+def new_axes(columns: int = 1, rows: int = 1, **options: Any) -> Any:
+    """Open a figure as wide as the page, and return its axes as `plt.subplots` does."""
+    size = (7, 3.8) if columns == rows == 1 else (7.6, 0.6 + 2.7 * rows)
+    figure, axes = plt.subplots(
+        rows, columns, **{"figsize": size, "layout": "constrained"} | options
+    )
+    for ax in figure.axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color="#e8e8e8")
+        ax.set_axisbelow(True)
+    return axes
+
+
+def draw_curves(
+    system: System, t: Array, curves: Mapping[str, Array], ax: Axes | None, log: bool
+) -> Axes:
+    """Draw each curve, or bundle of curves, against time."""
+    ax = ax or new_axes()
+    look = looks([*system.compartments, "incidence"])
+    for name, values in curves.items():
+        rows = values.reshape(-1, len(t))
+        style = line(look[name])
+        ax.plot(t, rows[0], label=literal(label(system, name)), **style)
+        if len(rows) > 1:
+            ax.lines[-1].set_data([], [])  # kept for the legend, which a faint line would not serve
+            ax.plot(t, rows.T, **style | {"linewidth": 1, "alpha": max(0.1, len(rows) ** -0.3)})
+    ax.set_xlabel(literal(f"Time ({system.time_unit})"))
+    ax.set_ylabel(literal(axis_label(system, curves)))
+    ax.margins(x=0)
+    if log:
+        ax.set_yscale("log", nonpositive="mask")
+    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if len(ax.figure.axes) == 1 else {}
+    ax.legend(frameon=False, handlelength=3, **beside)
+    return ax
+
+
+def to_png(figure: Figure) -> tuple[bytes, int]:
+    """Return a figure as a small PNG, with the width in pixels at which to show it."""
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            plain = type(axis.get_major_formatter()) is ScalarFormatter
+            if plain and 1e4 <= np.abs(axis.get_view_interval()).max() < 1e10:
+                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    drawn, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=_DPI, facecolor="white", bbox_inches="tight")
+    # A palette makes the file a third of the size, and notebooks store every picture.
+    picture = Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture.save(packed, format="png", optimize=True)
+    return packed.getvalue(), picture.width * _SHOWN_DPI // _DPI

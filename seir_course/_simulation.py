@@ -1,0 +1,173 @@
+"""Solving a model's differential equations for one set of values."""
+
+import math
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from ._declaration import Array, Values, as_numbers, sweep_shape
+from ._equations import System
+from ._progress import progress, require_room
+from ._slopes import binder, can_hit_zero
+
+# The error allowed in each step. Errors add up, so it is far below the 1e-6 promised for a run.
+TOLERANCE = 1e-9
+# Errors are relative down to here, since an infection can fall to 1e-100 and still come back.
+SMALLEST = 1e-290
+_MOST_STEPS = 1_000_000
+_CLOCK_SAMPLES = 20_001
+
+
+def output_times(times: ArrayLike) -> Array:
+    """Return the checked output times, from a last day or from the times themselves."""
+    t = as_numbers(times, "The time to simulate")
+    if isinstance(t, float):
+        if t <= 0:
+            raise ValueError(f"Cannot simulate {t:g} days. Give a positive time, such as 160.")
+        require_room(1, t, 1)
+        return np.append(np.arange(0.0, t), t)
+    if t.ndim > 1 or t[0] < 0 or (t[1:] <= t[:-1]).any():
+        raise ValueError(
+            "Output times must be a flat list that starts at 0 or later and keeps rising, "
+            "such as [0, 7, 14] or np.linspace(0, 100, 401)."
+        )
+    return t
+
+
+def slope(system: System, values: Values, t: float, y: ArrayLike) -> Array:
+    """Return the right-hand side at one time and state."""
+    state = np.asarray(y, dtype=float)
+    if state.shape != (len(system.states),) or sweep_shape(values):
+        raise ValueError(
+            f"rhs takes one number for each of {', '.join(system.compartments)}, in that order, "
+            f"and one for each parameter. The state given has shape {state.shape}."
+        )
+    slopes = binder(system, ())(0.0, system.constants(values, t))
+    return np.array(slopes(np.append(state, 0.0), t)[:-1])
+
+
+def solve(system: System, values: Values, t: Array, counted: tuple[int, ...]) -> Array:
+    """Return a row for each compartment, and one for the running total of the counted flows."""
+    require_room(1, len(t), len(system.states))
+    y = np.array([*(values[name] for name in system.compartments), 0.0])
+    rows = np.empty((len(t), len(y)))
+    pieces = system.pieces(values, float(t[-1]))
+    done = 0
+    for start, end in progress(pieces, "Solving") if len(pieces) > 100 else pieces:
+        constants = system.constants(values, start)
+        check_rates(system, start, y[:-1], constants)
+        upto = int(t.searchsorted(end, "right"))
+        # Time counts from the start of the piece, which leaves digits for very short steps.
+        since = np.concatenate(([start], t[done:upto], [end])) - start
+        path = _follow(
+            system,
+            binder(system, counted)(start, constants),
+            y,
+            since,
+            start,
+            longest_step(system, constants, start, end),
+        )
+        check_rates(system, since + start, path.T[:-1], constants)
+        rows[done:upto], y, done = path[1:-1], path[-1], upto
+    return rows.T
+
+
+def _follow(
+    system: System, slopes: Callable[..., Any], y: Array, since: Array, start: float, most: float
+) -> Array:
+    """Integrate over one piece with LSODA, which turns to a stiff method when it needs to."""
+    from scipy.integrate import ODEintWarning, odeint
+
+    def attempt(floor: Array, steps: int) -> Array:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)
+            path = odeint(
+                slopes, y, since, rtol=TOLERANCE, atol=floor, tcrit=since[-1:], hmax=most,
+                h0=first, mxstep=steps,
+            )  # fmt: skip
+        if not math.isfinite(path[-1].sum()):
+            raise OverflowError
+        return path
+
+    first = min(1e-7, since[-1], most or 1.0)
+    try:
+        try:
+            floor = error_floor(system, y)
+            path = attempt(floor, _MOST_STEPS)
+        except ODEintWarning:
+            # Rounding noise in a rate, as in N - S - I, can rule out a purely relative error.
+            floor = np.full(len(y), 1e-13 * (y.max() or 1.0))
+            path = attempt(floor, _MOST_STEPS // 10)
+        peak = path.max(axis=0)
+        if ((0 < peak) & (peak * TOLERANCE < floor) & (floor > SMALLEST)).any():
+            path = attempt(np.clip(peak * TOLERANCE * 1e-3, SMALLEST, floor), _MOST_STEPS)
+    except (ArithmeticError, ValueError, TypeError, ODEintWarning) as error:
+        raise ValueError(_failure(system, error, start + since[-1])) from None
+    return np.maximum(path, 0.0, out=path)
+
+
+def _failure(system: System, error: Exception, end: float) -> str:
+    if isinstance(error, ZeroDivisionError | ValueError | TypeError):
+        return (
+            f"A rate of {system.name} divides by 0, or takes a root or logarithm of a negative "
+            f"number, before t = {end:g}. Look for a parameter or compartment that is 0."
+        )
+    return (
+        f"The solution of {system.name} blows up, or changes too fast to follow, before "
+        f"t = {end:g}. Look for a flow that feeds itself without limit or a missing division "
+        "by N; or simulate a shorter time, with more output times."
+    )
+
+
+def error_floor(system: System, y: Array) -> Array:
+    """Return, for each entry of the state (or column of states), the error too small to matter."""
+    positive = y > 0
+    least = np.where(positive, y, 1.0).min(axis=0)
+    # What starts at 0 has no size to be relative to; the smallest seed sets its scale.
+    floor = np.where(positive, SMALLEST, np.maximum(1e-3 * TOLERANCE * least, SMALLEST))
+    infected = [system.compartments.index(name) for name in system.infected]
+    floor[infected] = np.where(positive[infected].any(axis=0), floor[infected], SMALLEST**0.5)
+    for i in can_hit_zero(system):
+        floor[i] = 1e-3 * TOLERANCE * np.maximum(y[i], least)
+    return floor
+
+
+def longest_step(system: System, constants: list[Any], start: float, end: float) -> float:
+    """Return a step too short to miss a pulse that a rate in t makes, or 0 for no limit."""
+    if not system.clocks:
+        return 0.0
+    grid, spacing = np.linspace(start, end, _CLOCK_SAMPLES, retstep=True)
+    clocks = system.clocks_at(grid, [0.0] * len(system.states), constants)
+    with np.errstate(all="ignore"):
+        # The time that each clock takes to cross its whole range at its top speed.
+        crossing = spacing * np.ptp(clocks, axis=1) / np.abs(np.diff(clocks)).max(axis=1)
+    return float(crossing[crossing > 0].min(initial=end - start)) / 2
+
+
+@lru_cache(maxsize=128)
+def _surely_not_negative(system: System) -> bool:
+    signs = {
+        stand_in: sympy.Dummy(positive=True)
+        for stand_in in system.code_names
+        if stand_in in system.switches or system.about[stand_in.name].range[0] >= 0
+    }
+    return all(rate.xreplace(signs).is_nonnegative for rate in system.rates)
+
+
+def check_rates(system: System, t: Any, state: Array, constants: list[Any]) -> None:
+    """Refuse a flow that runs backwards, which is nearly always a slip of sign."""
+    if _surely_not_negative(system):
+        return
+    rates = system.rates_at(t, state, constants).reshape(len(system.flows), -1)
+    lowest = rates.min(axis=1)
+    for j in np.flatnonzero(lowest < -1e-6 * np.abs(rates).max() - TOLERANCE * state.max()):
+        raise ValueError(
+            f"The flow {system.flows[j]} has the negative rate {lowest[j]:.3g}, from "
+            f"{system.flows[j].rate!r}. Look for a stray minus sign or a fraction above 1. "
+            "People who go the other way need a flow of their own."
+        )
