@@ -11,6 +11,7 @@ from ._counts import active, cumulative, daily, weekly
 from ._download import download, is_downloaded
 from ._national import jhu, vaccinations
 from ._outbreaks import boarding_school, ecuador, london_measles
+from ._reading import read_cases
 
 __all__ = [
     "active",
@@ -22,6 +23,7 @@ __all__ = [
     "is_downloaded",
     "jhu",
     "london_measles",
+    "read_cases",
     "vaccinations",
     "weekly",
 ]

@@ -59,7 +59,8 @@ def download() -> Path:
 
     Examples
     --------
-    >>> folder = download()  # doctest: +SKIP
+    >>> from seir_course import data
+    >>> folder = data.download()  # doctest: +SKIP
     """
     for source in SOURCES:
         print(source.credit)

@@ -11,7 +11,7 @@ MOST_LISTED = 20
 def plain(name: object) -> str:
     """Reduce a name to what matters in it: 'Nuevo León' and 'NUEVO_LEON' give 'nuevoleon'."""
     letters = unicodedata.normalize("NFKD", str(name).casefold())
-    return re.sub(r"[\s_'’\u0300-\u036f\u200b\ufeff]|(?<=\D)[.-](?=\D)", "", letters)
+    return re.sub(r"[\s_*'’\u0300-\u036f\u200b\ufeff]|(?<=\D)[.-](?=\D)", "", letters)
 
 
 def listing(names: Iterable[object]) -> str:

@@ -29,8 +29,9 @@ def jhu(kind: str, place: str) -> pd.Series:
 
     Examples
     --------
-    >>> print(jhu("confirmed", "Hubei")["2020-04-30"])  # doctest: +SKIP
-    68128.0
+    >>> from seir_course import data
+    >>> if data.is_downloaded():
+    ...     first_wave = data.jhu("confirmed", "Hubei").loc[:"2020-04-30"]
     """
     table = pd.read_csv(local_copy(JHU, kind)).drop(columns=["Lat", "Long"])
     provinces, countries = table.pop("Province/State"), table.pop("Country/Region")
@@ -66,7 +67,9 @@ def vaccinations(country: str, value: str = "total_vaccinations") -> pd.Series:
 
     Examples
     --------
-    >>> protected = vaccinations("Mexico", "people_fully_vaccinated")  # doctest: +SKIP
+    >>> from seir_course import data
+    >>> if data.is_downloaded():
+    ...     protected = data.vaccinations("Mexico", "people_fully_vaccinated")
     """
     value = match(value, VACCINATION_COUNTS, "vaccination count")
     path = local_copy(OWID, match(country, OWID.files, "country"))

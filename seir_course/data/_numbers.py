@@ -1,0 +1,89 @@
+"""Read numbers, and settle which mark is the decimal one."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ._notices import notify
+
+BLANKS = {"", "-", "--", "—", ".", "..", "...", "…", ":", "*", "?"}
+BLANKS |= {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n/d", "n.d.", "s/d", "s/i"}
+# Groups of two digits before the last group of three are the Indian style: 12,34,567.
+NUMBER = {
+    decimal: re.compile(
+        rf"[+-]?([1-9]\d{{0,2}}([{group} '’]\d{{2,3}})*[{group} '’]\d{{3}}|\d+|(?=[{decimal}]\d))"
+        rf"([{decimal}]\d*)?(e[+-]?\d+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+def is_blank(cell: str) -> bool:
+    """Tell whether a cell is empty, or says that there is no figure."""
+    return _tidy(cell) in BLANKS
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
+    return cell.isdecimal() or any(_number(cell, mark) is not None for mark in ".,")
+
+
+def parse_numbers(
+    cells: pd.Series, decimal: str | None, other_cells: Iterable[str], separator: str
+) -> pd.Series:
+    """Read cells, indexed by row number, as floats. Blanks become NaN."""
+    filled = [cell for cell in cells.unique() if not is_blank(cell)]
+    decimal = decimal or _decimal_mark(filled, other_cells, separator)
+    numbers = {cell: _number(cell, decimal) for cell in filled}
+    for cell, number in numbers.items():
+        if number is None:
+            raise ValueError(
+                f"Row {cells.index[cells == cell][0]} has {cell!r} where a number should be (with "
+                f"decimal={decimal!r}). Correct it, or pass missing=[{cell.strip()!r}] to leave "
+                "it missing."
+            )
+    return cells.map(numbers).astype(float)
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(cell.lower().split()).replace("−", "-").replace("–", "-")
+
+
+def _number(cell: str, decimal: str) -> float | None:
+    text = _tidy(cell).rstrip("*")
+    if not NUMBER[decimal].fullmatch(text):
+        return None
+    number = float(re.sub(rf"[^\de+{decimal}-]", "", text).replace(",", "."))
+    return number if math.isfinite(number) else None
+
+
+def _marks_shown(cells: Iterable[str]) -> list[str]:
+    """List the decimal marks that some cell needs, as 0,5 and 1.234.567 need the comma."""
+    marked = {cell for cell in cells if "." in cell or "," in cell}
+    return [
+        mark
+        for mark, other in (".,", ",.")
+        if any(_number(cell, other) is None and _number(cell, mark) is not None for cell in marked)
+    ]
+
+
+def _decimal_mark(cells: list[str], other_cells: Iterable[str], separator: str) -> str:
+    if shown := _marks_shown(cells):
+        return shown[0]
+    doubtful = next((cell for cell in cells if _number(cell, ".") != _number(cell, ",")), None)
+    if doubtful is None:
+        return "."
+    shown = _marks_shown(other_cells)
+    mark = shown[0] if len(shown) == 1 else "," if separator == ";" else "."
+    other = "," if mark == "." else "."
+    ours, theirs = (f"{_number(doubtful, each):g}" for each in (mark, other))
+    # Counts are whole, so the custom of the separator alone never justifies a fraction.
+    if mark in doubtful and len(shown) != 1:
+        raise ValueError(
+            f"{doubtful!r} could be {ours} (pass decimal={mark!r}) "
+            f"or {theirs} (pass decimal={other!r})."
+        )
+    notify(f"{doubtful!r} is read as {ours}. If it means {theirs}, pass decimal={other!r}.")
+    return mark
