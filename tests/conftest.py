@@ -11,6 +11,8 @@ ROOT = Path(__file__).parents[1]
 
 # A progress bar shows only on a slow machine, so it must not be in an output that is compared.
 os.environ["TQDM_DISABLE"] = "1"
+# The workers use every core already.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def pytest_configure():

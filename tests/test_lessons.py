@@ -69,7 +69,7 @@ def lines(text):
 @each_lesson
 def test_sections(path):
     assert re.fullmatch(r"\d\d_[a-z_]+", path.stem)
-    assert nbformat.read(path, 4).cells[0].source.startswith("# ")
+    assert nbformat.read(path, 4).cells[0].source.startswith(f"# {int(path.stem[:2])}. ")
     headings = re.findall(r"^(#+) (.*)", prose(path), re.MULTILINE)
     levels = [len(marks) for marks, _ in headings]
     assert levels.count(1) == 1, "a lesson has one title"
@@ -147,6 +147,8 @@ def kernel(request, path):
     notebook = IPyNbFile.from_parent(request.session, path=path)
     notebook.cells = list(notebook.collect())
     notebook.setup()
+    # nbval compares no PNG, as its bytes depend on the machine. Nor can it compare one inside HTML.
+    notebook.sanitize_patterns[r"base64,[\w+/=]+"] = "PICTURE"
     yield notebook
     notebook.teardown()
 

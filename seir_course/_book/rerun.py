@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 
 # Without its kernel, a stored widget view shows "model not found". The HTML beside it works.
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_QUIET_KERNEL = ["--log-level=ERROR", "--HistoryManager.hist_file=:memory:"]
 _ANY_PYTHON = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"file_extension": ".py", "name": "python", "pygments_lexer": "ipython3"},
@@ -20,12 +21,14 @@ _ANY_PYTHON = {
 
 def rerun(path: Path) -> bool:
     """Run a notebook in place, and say whether it changed. If a cell fails, nothing is written."""
-    stored = path.read_text(encoding="utf-8")
     try:
+        stored = path.read_text(encoding="utf-8")
         notebook = nbformat.reads(stored, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} is not a notebook. Name a file that ends in .ipynb.") from error
-    client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True)
+    client = NotebookClient(
+        notebook, kernel_name="python3", coalesce_streams=True, extra_arguments=_QUIET_KERNEL
+    )
     try:
         # A progress bar shows only on a slow machine, so it must not be stored.
         client.execute(cwd=str(path.parent), env=os.environ | {"TQDM_DISABLE": "1"})
