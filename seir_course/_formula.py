@@ -12,7 +12,7 @@ from . import _disease_free
 from ._declaration import Array, Values
 from ._equations import System
 from ._expressions import TIME
-from ._structure import Structure, constant_symbols, distances, links
+from ._structure import Structure, constant_symbols, links
 
 Sizes = dict[sympy.Symbol, sympy.Expr]
 
@@ -87,12 +87,6 @@ def assumed(structure: Structure) -> dict[sympy.Expr, sympy.Expr]:
         for constant, value in structure.exact.items()
         if constant in system.switches or (value == 0 and any(part.has(constant) for part in off))
     }
-
-
-def leading_to_cases(new: sympy.Matrix, moves: sympy.Matrix) -> list[int]:
-    """Return the rows of F and V from which a case can go on to infect somebody."""
-    leads = np.isfinite(distances(np.array(moves.T) != 0))
-    return np.flatnonzero(leads[:, (np.array(new) != 0).any(axis=0)].any(axis=1)).tolist()
 
 
 def disease_free(structure: Structure, column: Array) -> Sizes:

@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
+import numpy as np
 import sympy
 
 from ._equations import System
-from ._structure import derivative
+from ._structure import derivative, distances
 
 Shares = dict[sympy.Symbol, sympy.Expr]
 
@@ -78,3 +79,9 @@ def matrices(system: System) -> tuple[sympy.ImmutableMatrix, sympy.ImmutableMatr
             elif target in place:
                 moves[place[target], column] -= share
     return new.as_immutable(), moves.as_immutable()
+
+
+def leading_to_cases(new: sympy.Matrix, moves: sympy.Matrix) -> list[int]:
+    """Return the rows of F and V from which a case can go on to infect somebody."""
+    leads = np.isfinite(distances(np.array(moves.T) != 0))
+    return np.flatnonzero(leads[:, (np.array(new) != 0).any(axis=0)].any(axis=1)).tolist()

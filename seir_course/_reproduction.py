@@ -11,7 +11,7 @@ from . import _disease_free, _formula, _per_case
 from ._declaration import Array, Values, sweep_shape
 from ._disease_free import NoR0Error
 from ._equations import System
-from ._structure import Structure, distances, on_day_zero, structures
+from ._structure import Structure, on_day_zero, structures
 
 _NUMBERS_AT_ONCE = 2_000_000
 
@@ -22,9 +22,7 @@ def _chain(structure: Structure) -> tuple[list[int], Callable[..., Array]]:
     if reason := _disease_free.obstacle(structure, imports_allowed=True):
         raise NoR0Error(structure.system, reason)
     new, moves = (m.xreplace(structure.exact) for m in _per_case.matrices(structure.system))
-    transmits = (np.array(new) != 0).any(axis=0)
-    leads = np.isfinite(distances(np.array(moves.T) != 0))
-    kept = np.flatnonzero(leads[:, transmits].any(axis=1)).tolist()
+    kept = _per_case.leading_to_cases(new, moves)
     return kept, structure.system.compile([*new[kept, kept], *moves[kept, kept]])
 
 
@@ -124,16 +122,15 @@ def symbolic(
     """
     r0(system, values)
     table = on_day_zero(system, values)
-    (structure, _), *others = structures(system, table)
+    (structure, columns), *others = structures(system, table)
     if any(other.settling != structure.settling for other, _ in others):
         raise ValueError(
             "These values switch different flows off, so no one formula holds for them all. "
             "Give single numbers in place of the arrays."
         )
-    columns = next(structures(system, table))[1]
     known = _formula.assumed(structure)
     new, moves = (matrix.xreplace(known) for matrix in next_generation(system))
-    kept = _formula.leading_to_cases(new, moves)
+    kept = _per_case.leading_to_cases(new, moves)
     new, moves = new[kept, kept], moves[kept, kept]
     sizes = _formula.disease_free(structure, table[:, columns][:, :1])
     used = new.free_symbols | moves.free_symbols

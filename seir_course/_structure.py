@@ -1,6 +1,6 @@
 """What the pattern of a model's flows says about life without the infection."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -49,15 +49,18 @@ class Structure:
         self.system, self.exact = system, exact
         self.place = {name: i for i, name in enumerate(system.compartments)}
         self.infected = [self.place[name] for name in system.infected]
-        self.nobody = {system.states[i]: sympy.S.Zero for i in self.infected}
         self.rates = [rate.xreplace(exact) for rate in system.rates]
         self.running = [j for j, rate in enumerate(self.rates) if rate != 0]
         # The flows that go on when nobody is infected.
         self.background = [j for j in self.running if self.without_infection(self.rates[j]) != 0]
 
     def without_infection(self, expression: Any) -> Any:
-        """Put 0 for the infected, knowing that min(0, K) and 0**p are 0 for positive K and p."""
-        expression = expression.xreplace(self.nobody)
+        """Put 0 for the infected compartments."""
+        return self.emptied(expression, self.infected)
+
+    def emptied(self, expression: Any, empty: Iterable[int]) -> Any:
+        """Put 0 for some compartments, knowing that min(0, K) and 0**p are 0 for positive K, p."""
+        expression = expression.xreplace({self.system.states[i]: sympy.S.Zero for i in empty})
         positive = {
             symbol: sympy.Dummy(positive=True)
             for symbol in expression.free_symbols - {TIME}
@@ -126,8 +129,7 @@ class Structure:
 
     def _needs_no_case(self, flow: int, apart: list[int]) -> bool:
         filled = self._drifts[self.susceptible + apart].any(axis=0)
-        empty = {self.system.states[i]: sympy.S.Zero for i in np.flatnonzero(~filled)}
-        return self.without_infection(self.rates[flow].xreplace(empty)) != 0
+        return self.emptied(self.rates[flow], [*np.flatnonzero(~filled), *self.infected]) != 0
 
     @cached_property
     def settling(self) -> list[int]:
