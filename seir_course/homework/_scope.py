@@ -9,8 +9,11 @@ class Scope:
 
     def __init__(self, namespace: dict[str, Any]) -> None:
         self.namespace = namespace
-        self.given = vars(builtins) | namespace
+        self.given = dict(namespace)
+
+    def restore(self) -> None:
+        self.namespace.update(self.given)
 
     def test(self, source: str, name: str = "<checks>") -> None:
         # A copy, so that the tests' own variables never reach the next answer.
-        exec(compile(source, name, "exec"), self.namespace | self.given)
+        exec(compile(source, name, "exec"), self.namespace | vars(builtins) | self.given)
