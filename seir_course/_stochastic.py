@@ -23,10 +23,10 @@ from ._run import Solver
 
 _MOST_EVENTS = 1_000_000_000
 # Work that ends within this many events, about a second's worth, needs no forecast.
-_EVENTS_PER_FORECAST = 4_000_000
+_EVENTS_PER_FORECAST = 3_000_000
 _EVENTS_PER_REPORT = 100_000
 # With fewer runs than this, calling NumPy costs more than it saves.
-_FEWEST_IN_STEP = 80
+_FEWEST_IN_STEP = 100
 _DRAWS_AT_ONCE = 2048
 # A rate such as (1 - 0.9 - 0.1) * S is 0, though it comes out just below.
 _ROUNDING = 1e-9
@@ -94,8 +94,8 @@ def _check_model(system: System, values: Values) -> None:
         value = values[name]
         if value < 0 or not math.isclose(value, round(value), rel_tol=1e-14):
             raise ValueError(
-                f"{name} starts at {value!r}, but a stochastic run counts whole people. Give a "
-                f"head count, such as {name}={max(round(value), 1)}, and not a fraction."
+                f"{name} starts at {value!r}, but a stochastic run counts whole people. Round it; "
+                "or, if it is a share of the population, rewrite the model in head counts."
             )
 
 
@@ -136,14 +136,16 @@ def _rate_function(system: System) -> Callable[..., list[Any]]:
     return system.lambdify(system.rates)
 
 
-def _rates(system: System, state: Array, constants: Array) -> Array:
+def _rates(system: System, state: Array, constants: list[np.float64]) -> Array:
     """Return the checked rate of each flow (rows) in each run (columns)."""
     rates = np.empty((len(system.flows), state.shape[1]))
-    for j, rate in enumerate(_rate_function(system)(0.0, state[:-1], constants)):
+    compartments = [state[i] for i in range(len(system.states))]
+    for j, rate in enumerate(_rate_function(system)(0.0, compartments, constants)):
         rates[j] = rate
     for i, flows in system.rationed.items():
         rates[flows] *= state[i] > 0
-    if rates.min() >= 0 and rates.max() < math.inf:
+    # On small arrays argmin and argmax are several times quicker than min and max.
+    if rates.item(rates.argmin()) >= 0 and rates.item(rates.argmax()) < math.inf:
         return rates
     for flow, rate, row in zip(system.flows, system.rates, rates, strict=True):
         if flow.source:
@@ -187,7 +189,7 @@ class _Runs:
         with progress(None, "Simulating", self.t[-1]) as self.bar, np.errstate(all="ignore"):
             # A wait has no memory, so drawing it afresh where a parameter jumps is exact.
             for start, self.end in self.system.pieces(self.values, float(self.t[-1])):
-                self.constants = np.array(self.system.constants(self.values, start), dtype=float)
+                self.constants = list(map(np.float64, self.system.constants(self.values, start)))
                 self.clock[:] = start
                 for run in self._advance_together():
                     self._advance_alone(run)
@@ -203,14 +205,15 @@ class _Runs:
         if len(live) < _FEWEST_IN_STEP:
             return live.tolist()
         changes, stops = _changes(self.system, self.counted), np.minimum(self.t, self.end)
-        slot = self.t.searchsorted(clock)
+        slot, small_int = self.t.searchsorted(clock), np.min_scalar_type(len(self.system.flows))
         due, reported = stops[slot], self.events
         while len(live) >= _FEWEST_IN_STEP:
             sums = _rates(self.system, state, self.constants)
             for j in range(1, len(sums)):
                 sums[j] += sums[j - 1]
             clock += self.rng.standard_exponential(len(live)) / abs(sums[-1])  # abs, for -0.0
-            flow = (sums[:-1] <= self.rng.random(len(live)) * sums[-1]).sum(axis=0)
+            below = sums[:-1] <= self.rng.random(len(live)) * sums[-1]
+            flow = np.add.reduce(below.view(np.uint8), dtype=small_int)
             passed = (clock > due).nonzero()[0]
             if len(passed):
                 self.output[:, live[passed], slot[passed]] = state.take(passed, axis=1)
@@ -221,9 +224,9 @@ class _Runs:
                     self.state[:, live[done]], self.clock[live[done]] = state[:, done], self.end
                     keep = (clock <= self.end).nonzero()[0]
                     live, state, clock, slot, due, flow = (
-                        each.take(keep, axis=-1) for each in (live, state, clock, slot, due, flow)
+                        it.take(keep, axis=-1) for it in (live, state, clock, slot, due, flow)
                     )
-            state += changes.take(flow, axis=1)
+            state += changes.take(flow, axis=1, mode="clip")
             self.events += len(live)
             if self.events - reported > max(_EVENTS_PER_REPORT, 20 * len(self.clock)):
                 self.state[:, live], self.clock[live], reported = state, clock, self.events
@@ -234,7 +237,7 @@ class _Runs:
     def _advance_alone(self, run: int) -> None:
         """Take one run to the end of the piece."""
         times, end, rows, clock = self.times, self.end, self.output[:, run].T, self.clock.item(run)
-        slot = bisect.bisect_left(times, clock)
+        slot, constants = bisect.bisect_left(times, clock), list(map(float, self.constants))
 
         def record(clock: float, state: tuple[float, ...]) -> float:
             nonlocal slot
@@ -246,7 +249,7 @@ class _Runs:
 
         while clock <= end:
             clock, self.state[:, run] = _loop(self.system, self.counted)(
-                self.state[:, run].tolist(), self.constants.tolist(), clock, min(times[slot], end),
+                self.state[:, run].tolist(), constants, clock, min(times[slot], end),
                 end, itertools.islice(self.draws, _EVENTS_PER_REPORT), record, checked_rates,
             )  # fmt: skip
             self.clock[run] = min(clock, end)
@@ -270,9 +273,9 @@ class _Runs:
         if max(forecast, self.events) > _MOST_EVENTS:
             raise ValueError(
                 f"{len(self.clock):,} run(s) of {self.system.name} are heading for more than "
-                f"{_MOST_EVENTS:,} events, the limit. Ask for fewer runs, fewer people or a shorter "
-                "time, and look for a population that grows without limit. With so many events "
-                "chance matters little, and simulate() is quick."
+                f"{_MOST_EVENTS:,} events, the limit. Ask for fewer runs, fewer people or a "
+                "shorter time, and look for a population that grows without limit. Once an "
+                "outbreak is large, chance matters little and simulate() is quick."
             )
 
     @cached_property

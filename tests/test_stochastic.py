@@ -15,7 +15,7 @@ def model(*flows, parameters=None, **initial):
     return Model("test", [Flow(*flow) for flow in flows], ["I"], parameters or {}, initial)
 
 
-@pytest.fixture(params=[1, 80, math.inf], ids=["together", "handed_over", "alone"])
+@pytest.fixture(params=[1, 50, math.inf], ids=["together", "handed_over", "alone"])
 def each_method(request, monkeypatch):
     monkeypatch.setattr(_stochastic, "_FEWEST_IN_STEP", request.param)
 

@@ -1,6 +1,6 @@
 """Exact stochastic runs against Gillespie's method in plain Python, with accuracy checked.
 
-Run it with python. Times are CPU times, the best of three.
+Run it with python. Times are CPU times, the best of five.
 """
 
 import math
@@ -48,13 +48,15 @@ def ours(runs, people, infected):
     return models.sir.simulate_stochastic(DAYS, runs=runs, seed=1, beta=beta, gamma=GAMMA, **start)
 
 
-def timed(work, *size):
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        result = work(*size)
-        times.append(time.process_time() - start)
-    return min(times), result
+def race(*jobs):
+    """Return each job's best time and its result. They take turns, so a busy spell hits all."""
+    best, results = [math.inf] * len(jobs), [None] * len(jobs)
+    for _ in range(5):
+        for i, (work, size) in enumerate(jobs):
+            start = time.process_time()
+            results[i] = work(*size)
+            best[i] = min(best[i], time.process_time() - start)
+    return best, results
 
 
 def peak_memory(*size):
@@ -66,8 +68,8 @@ def peak_memory(*size):
 
 
 def compare(runs, people, infected, target):
-    slow, rows = timed(plain, runs, people, infected)
-    quick, run = timed(ours, runs, people, infected)
+    size = runs, people, infected
+    (slow, quick), (rows, run) = race((plain, size), (ours, size))
     for sizes in (np.array([days[-1][2] for days in rows]), run["R"][:, -1]):
         if people == 1000:
             assert abs(sizes.mean() - EXACT_MEAN) < 4 * max(sizes.std(), 95) / math.sqrt(runs)
@@ -82,7 +84,8 @@ def compare(runs, people, infected, target):
 
 
 def growth(what, small, large):
-    slower = timed(ours, *large)[0] / timed(ours, *small)[0]
+    (short, long), _ = race((ours, small), (ours, large))
+    slower = long / short
     bigger = peak_memory(*large) / peak_memory(*small)
     print(f"Ten times the {what}: {slower:.1f}x the time, {bigger:.1f}x the memory")
     return max(slower, bigger) < 12
