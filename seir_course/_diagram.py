@@ -30,9 +30,12 @@ Shape = matplotlib.path.Path
 
 _INK = "#222222"
 # Lengths are in pixels on the page.
-_PAGE_WIDTH, _WIDEST_LABEL, _RATE_SIZE, _NAME_SIZE = 800, 150, 17, 22
+_PAGE_WIDTH, _RATE_SIZE, _NAME_SIZE = 800, 17, 22
 # Beyond these a diagram is abridged, since nobody could read it.
-_MOST_BOXES, _MOST_ARROWS, _LONGEST_SUM = 20, 48, 4
+_MOST_BOXES, _MOST_ARROWS, _LONGEST_SUM = 20, 56, 4
+_SAMPLE = 12  # how many boxes a larger model shows
+# Matplotlib sets these more tightly than TeX does.
+_ROOMIER = {r"\frac": r"\dfrac", r" \operatorname": r"\,\operatorname", "$+ ": r"$+\,"}
 _FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -42,12 +45,20 @@ class Diagram:
     def __init__(self, system: System) -> None:
         self._system = system
         terms, self._shed = _arrows(system)
-        order = _grid.outwards(system, _links(terms))[:_MOST_BOXES]
+        order = _grid.outwards(system, _links(terms))
+        if len(order) > _MOST_BOXES:
+            order = order[:_SAMPLE]
         while len(_among(terms, order)) > _MOST_ARROWS:
             order.pop()
         terms = _among(terms, order)
         self._names = {name: _text(f"${name_tex(name)}$", _NAME_SIZE) for name in order}
-        self._labels, self._notes = _labels(terms)
+        boxes = {name: (max(48, _size(it)[0] + 20), 42.0) for name, it in self._names.items()}
+        pitch = max(boxes.values())[0] + 66
+        grids = _grid.arrangements(system, order, _links(terms), max(4, int(_PAGE_WIDTH // pitch)))
+        spare = _PAGE_WIDTH - pitch * len({column for column, _ in grids[0].values()})
+        self._labels, self._notes = _labels(terms, widest=min(max(140, spare), 260))
+        sizes = {ends: _size(label) for ends, label in self._labels.items()}
+        self._layout = lay_out(grids, boxes, sizes)
         if self._shed & terms.keys():
             self._notes.append(_text("A dashed arrow takes nothing from the box it leaves.", 14))
         self.alt = f"Flow diagram of {system.name}. {_in_words(system, order)}"
@@ -55,13 +66,6 @@ class Diagram:
             part = f"Showing {len(order)} of {len(system.compartments)} compartments."
             self._notes.append(_text(part, 14))
             self.alt += f" {part}"
-        boxes = {name: (max(48, _size(it)[0] + 20), 42.0) for name, it in self._names.items()}
-        columns = max(4, int(_PAGE_WIDTH // (max(boxes.values())[0] + 66)))
-        self._layout = lay_out(
-            _grid.arrangements(system, order, _links(terms), columns),
-            boxes,
-            {ends: _size(label) for ends, label in self._labels.items()},
-        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the diagram to a .png, .svg or .pdf file.
@@ -153,7 +157,9 @@ def _in_words(system: System, names: list[str]) -> str:
     return f"Flows: {'; '.join(it if len(it) < 120 else it[:100] + ' …' for it in flows)}."
 
 
-def _labels(terms: dict[Ends, list[tuple[bool, str]]]) -> tuple[dict[Ends, Shape], list[Shape]]:
+def _labels(
+    terms: dict[Ends, list[tuple[bool, str]]], widest: float
+) -> tuple[dict[Ends, Shape], list[Shape]]:
     """Return each arrow's label, and a key for the rates that are too long to stand by it."""
     labels, key = {}, []
     for ends, parts in terms.items():
@@ -161,7 +167,7 @@ def _labels(terms: dict[Ends, list[tuple[bool, str]]]) -> tuple[dict[Ends, Shape
         if len(lines) > _LONGEST_SUM:
             lines[2:-1] = [r"+ \cdots"]
         labels[ends] = _stack([_text(f"${line}$", _RATE_SIZE) for line in lines])
-        if _size(labels[ends])[0] > _WIDEST_LABEL:
+        if _size(labels[ends])[0] > widest:
             number = f"({len(key) + 1})"
             labels[ends] = _text(number, _RATE_SIZE)
             key.append(_text(f"{number}   ${' '.join(lines)}$", _RATE_SIZE))
@@ -172,7 +178,9 @@ def _labels(terms: dict[Ends, list[tuple[bool, str]]]) -> tuple[dict[Ends, Shape
 def _text(text: str, size: int) -> Shape:
     """Return text as outlines, whose size is known exactly before anything is drawn."""
     font = FontProperties(family="STIXGeneral", math_fontfamily="stix")
-    outline = TextPath((0, 0), text.replace(r"\frac", r"\dfrac"), size, font)
+    for tex, roomier in _ROOMIER.items():
+        text = text.replace(tex, roomier)
+    outline = TextPath((0, 0), text, size, font)
     return outline.transformed(Affine2D().scale(1, -1))
 
 
@@ -195,7 +203,7 @@ def _stack(lines: list[Shape]) -> Shape:
     for line in lines:
         width, height = _size(line)
         moved.append(_moved(line, (-width / 2, top + height / 2)))
-        top += height + 6
+        top += 1.15 * height + 4
     return Shape.make_compound_path(*moved)
 
 

@@ -16,9 +16,10 @@ from ._equations import System
 from ._notation import Writer, name_html, name_tex, signed
 
 # A larger model is abridged: it would fill pages, and every notebook stores what it displays.
-_MOST_EQUATIONS, _MOST_ROWS, _LONGEST_SUM = 20, 24, 6
+_MOST_ROWS, _LONGEST_SUM = 24, 6
 # How many symbols fit on a printed line.
 _LINE_LENGTH = 52
+_ARRANGING = {r"\mathrm", r"\text", r"\operatorname", r"\frac", r"\left", r"\right"}
 _HEADINGS = ("Symbol", "In code", "Value", "Unit", "Meaning")
 _TEX_SPECIALS = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 
@@ -38,15 +39,6 @@ def show(system: System, values: Values) -> None:
     display(table(system, values), raw=True)
 
 
-def bundle(system: System, values: Values) -> dict[str, str]:
-    """Display the diagram and the equations, and return the table."""
-    from IPython.display import display
-
-    display(diagram(system))
-    display(equations(system), raw=True)
-    return table(system, values)
-
-
 def equations(system: System) -> dict[str, str]:
     """Return the differential equations, each with its inflows first, by media type."""
     rates = [
@@ -54,7 +46,8 @@ def equations(system: System) -> dict[str, str]:
         for flow, rate in zip(system.flows, system.rates, strict=True)
     ]
     lines = []
-    for name, row in zip(system.compartments[:_MOST_EQUATIONS], system.stoichiometry, strict=False):
+    names, more = _abridged(system.compartments)
+    for name, row in zip(names, system.stoichiometry, strict=False):
         terms = [
             (minus != (sign < 0), tex)
             for sign in (1, -1)
@@ -63,8 +56,8 @@ def equations(system: System) -> dict[str, str]:
         ]
         space = r"\," * name_tex(name).startswith((r"\mathrm", r"\text"))
         lines.append(rf"\frac{{d{space}{name_tex(name)}}}{{dt}} &= {_wrapped(signed(terms))}")
-    if (more := len(system.compartments) - _MOST_EQUATIONS) > 0:
-        lines.append(rf"&\text{{and {more} more: see equations()}}")
+    if more:
+        lines.append(rf"&\text{{{more}: see equations()}}")
     body = " \\\\[4pt]\n".join(lines)
     return {
         "text/latex": f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$",
@@ -72,12 +65,21 @@ def equations(system: System) -> dict[str, str]:
     }
 
 
+def _abridged(names: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
+    """Return the names to show, and a phrase for those left out."""
+    if len(names) <= _MOST_ROWS:
+        return names, ""
+    shown = _MOST_ROWS // 2
+    return names[:shown], f"and {len(names) - shown} more"
+
+
 def _wrapped(terms: list[str]) -> str:
     """Join terms, starting a new line where they would run off the page."""
     lines = [""]
     for term in terms or ["0"]:
-        symbols = re.sub(r"\\(mathrm|text|frac|left|right)|[{}_^ ]", "", lines[-1] + term)
-        if lines[-1] and len(re.sub(r"\\[a-zA-Z]+?(?=[^a-z]|$)", "x", symbols)) > _LINE_LENGTH:
+        # Count a command as one symbol, and those that only arrange others as none.
+        symbols = re.findall(r"\\[a-zA-Z]+|[^{}_^ ]", lines[-1] + term)
+        if lines[-1] and sum(it not in _ARRANGING for it in symbols) > _LINE_LENGTH:
             lines.append("")
         lines[-1] += f" {term}"
     return " \\\\\n&\\quad {}".join(lines).strip()
@@ -86,13 +88,14 @@ def _wrapped(terms: list[str]) -> str:
 def table(system: System, values: Values) -> dict[str, str]:
     """Return the table of parameters and initial values, by media type."""
     rows = []
-    for names, suffix in ((system.parameters, ""), (system.compartments, "(0)")):
-        for name in names[:_MOST_ROWS]:
+    for group, suffix in ((system.parameters, ""), (system.compartments, "(0)")):
+        names, more = _abridged(group)
+        for name in names:
             about = system.about[name]
             texts = [name, _value(values[name]), str(about.unit), str(about.meaning)]
             rows.append((name_html(name) + suffix, f"${name_tex(name)}{suffix}$", texts))
-        if len(names) > _MOST_ROWS:
-            rows.append(("…", r"\ldots", ["", f"and {len(names) - _MOST_ROWS} more", "", ""]))
+        if more:
+            rows.append(("…", r"\ldots", ["", more, "", ""]))
     used = [i for i in range(4) if any(texts[i] for *_, texts in rows)]
     headings = [_HEADINGS[0], *(_HEADINGS[i + 1] for i in used)]
     as_html = [[symbol, *(_html(texts[i], i) for i in used)] for symbol, _, texts in rows]
@@ -149,12 +152,6 @@ def _html_table(name: str, headings: list[str], rows: list[list[str]]) -> str:
 
 def _tex_table(headings: list[str], rows: list[list[str]]) -> str:
     """Return the table for print, where the book sets it as a formula."""
-    shares = dict(zip(_HEADINGS, (0.1, 0.12, 0.16, 0.21, 0.27), strict=True))
-    total = sum(shares[heading] for heading in headings)
-    columns = "".join(rf"p{{{0.86 * shares[it] / total:.2f}\linewidth}}" for it in headings)
-    head, *body = (
-        " & ".join(rf"\raggedright {cell}" for cell in cells) + r" \tabularnewline"
-        for cells in [headings, *rows]
-    )
-    lines = "\n".join([head + r" \hline", *body])
-    return f"$$\\begin{{array}}{{{columns}}}\n{lines}\n\\end{{array}}$$"
+    head, *body = (" & ".join(rf"\text{{{cell}}}" for cell in cells) for cells in [headings, *rows])
+    lines = f"{head} \\\\ \\hline\n" + " \\\\\n".join(body)
+    return f"$$\\begin{{array}}{{{'l' * len(headings)}}}\n{lines}\n\\end{{array}}$$"

@@ -16,14 +16,14 @@ _KEPT = 40
 def main_chain(system: System) -> list[str]:
     """Return the usual course of the disease: into infection, through its stages, and out."""
     infections = [system.flows[j] for j in system.infections]
-    sources, entries = {f.source for f in infections}, {f.target for f in infections}
+    sources = {flow.source for flow in infections}
     chain = [min(system.compartments, key=lambda name: name not in sources)]
 
     def preference(name: str) -> int:
         if name not in system.infected:
             return 1
-        # An entry reached from another stage is a parallel course, such as the next age group.
-        return 2 if name in entries and chain[-1] in system.infected else 0
+        # A stage that has its own way in lies on a parallel course, such as the next age group's.
+        return 2 * (chain[-1] in system.infected and name in _stages_beside(system, chain))
 
     while len(chain) < 3 or chain[-1] in system.infected or chain[-2] not in system.infected:
         targets = {flow.target for flow in system.flows if flow.source == chain[-1]}
@@ -32,6 +32,15 @@ def main_chain(system: System) -> list[str]:
             break
         chain.append(min(onward, key=preference))
     return chain
+
+
+def _stages_beside(system: System, chain: list[str]) -> set[str | None]:
+    """Return the infected compartments that can be reached without passing along `chain`."""
+    off_chain = set(system.infected) - set(chain)
+    found = {system.flows[j].target for j in system.infections} & off_chain
+    while more := ({f.target for f in system.flows if f.source in found} & off_chain) - found:
+        found |= more
+    return found
 
 
 def outwards(system: System, links: Collection[Link]) -> list[str]:
@@ -55,7 +64,8 @@ def arrangements(
     for i, name in enumerate(chain):
         row, column = divmod(i, columns)  # a chain too long for the page winds back
         start[name] = (columns - 1 - column if row % 2 else column, row)
-    course = {link for link in links if _on_course(system, link)}
+    # Steps of the disease read best from left to right. Others, such as ageing, may run down.
+    course = {(a, b) for a, b in links if {a, b} & {*system.infected} and a[0] != b[0]}
     kept = [(0.0, start)]
     for name in order[len(chain) :]:
         grown = [
@@ -65,13 +75,6 @@ def arrangements(
         ]
         kept = sorted(grown, key=lambda option: option[0])[:_KEPT]
     return [cells for _, cells in kept]
-
-
-def _on_course(system: System, link: Link) -> bool:
-    """Whether a link is a step of the disease, and so reads best from left to right."""
-    entries = {system.flows[j].target for j in system.infections}
-    source, target = (name in system.infected for name in link)
-    return source != target or (source and link[1] not in entries)
 
 
 def _free_cells(

@@ -18,8 +18,9 @@ Size = tuple[float, float]
 
 # Shapes are compared by the small square tiles that they cover.
 _TILE = 4
-_STUB, _LEAST_GAP, _ROW_GAP = 30, 56, 62
-_BENDS = (50, 80, 120, 170, 230, 300)
+_STUB, _LEAST_GAP, _ROW_GAP, _ELBOW_ROOM = 30, 62, 66, 12
+# How far a curve bows out, upwards if positive.
+_BENDS = (80, 105, -55, -80, -105, 135, -135, 175, -175, 230, -230, 300, -300)
 # Directions from a box, in degrees clockwise from the right.
 _INFLOWS, _OUTFLOWS = (180, 270, 90, 225, 135, 315, 45, 0), (90, 270, 0, 50, 130, 310, 230, 180)
 # The search stops after placing this many arrows, and keeps the best layout so far.
@@ -37,9 +38,18 @@ class Box:
         """Return the top left and the bottom right."""
         return self.centre + np.outer([-1, 1], np.divide(self.size, 2) + margin)
 
-    def holds(self, points: Array, margin: float) -> Array:
-        """Return which of the points lie inside."""
-        return (np.abs(points - self.centre) < np.divide(self.size, 2) + margin).all(axis=1)
+    def gaps(self, points: Array) -> Array:
+        """Return how far outside the box each point lies."""
+        return (np.abs(points - self.centre) - np.divide(self.size, 2)).max(axis=1)
+
+    def gap(self, points: Array) -> float:
+        """Return how far outside the box the nearest point lies."""
+        return self.gaps(points).min(initial=np.inf)
+
+    @cached_property
+    def rim(self) -> Array:
+        """The corners, and the middle of each side."""
+        return self.centre + np.array(list(product((-0.5, 0, 0.5), repeat=2))) * self.size
 
     @cached_property
     def tiles(self) -> set[Cell]:
@@ -65,12 +75,16 @@ class Line:
         return {(x + i, y + j) for x, y in self.tiles for i in (-1, 0, 1) for j in (-1, 0, 1)}
 
 
+# A line and its label.
+Arrow = tuple[Line, Box]
+
+
 @dataclass
 class Layout:
     """Everything in its place, with a score for what still touches: 0 when nothing does."""
 
     boxes: dict[str, Box]
-    arrows: dict[Ends, tuple[Line, Box]]
+    arrows: dict[Ends, Arrow]
     clutter: float
 
 
@@ -116,24 +130,24 @@ def _route(boxes: dict[str, Box], labels: Mapping[Ends, Size]) -> Layout:
         return float(np.linalg.norm(boxes[source].centre - boxes[target].centre))
 
     solid = set().union(*(box.tiles for box in boxes.values()))
-    arrows: dict[Ends, tuple[Line, Box]] = {}
+    arrows: dict[Ends, Arrow] = {}
     clutter: dict[Ends, float] = {}
     order = sorted(labels, key=length)
-    for _ in range(3):  # later rounds let early arrows make way for late ones
+    for turn in range(3):  # later rounds let early arrows make way for late ones
         for ends in order:
             others = [arrow for key, arrow in arrows.items() if key != ends]
-            options = _options(ends, boxes, labels)
+            options = _options(ends, boxes, labels, others)
             clutter[ends], arrows[ends] = _clearest(options, others, solid)
-        if not any(clutter.values()):
+        if turn and not any(clutter.values()):
             break
     return Layout(boxes, arrows, sum(clutter.values()))
 
 
 def _clearest(
     options: Iterator[tuple[Line, int, Iterator[Box]]],
-    others: list[tuple[Line, Box]],
+    others: list[Arrow],
     solid: set[Cell],
-) -> tuple[float, tuple[Line, Box]]:
+) -> tuple[float, Arrow]:
     """Return the line and label that touch least, with their clutter."""
     taken = solid.union(*(line.margin for line, _ in others), *(box.tiles for _, box in others))
     least = np.inf
@@ -143,20 +157,22 @@ def _clearest(
             + 3 * (not line.margin.isdisjoint(label.tiles))
             for other, label in others
         )
+        if cost >= least:
+            continue
         for place in places:
-            if cost >= least:
-                break
             covered = len(place.tiles & taken) + len(place.tiles & line.tiles)
             total = cost + (covered and 5 + covered / 10)
             if total < least:
                 least, best = total, (line, place)
+            if not covered:
+                break
         if not least:
             break
     return least, best
 
 
 def _options(
-    ends: Ends, boxes: dict[str, Box], labels: Mapping[Ends, Size]
+    ends: Ends, boxes: dict[str, Box], labels: Mapping[Ends, Size], others: list[Arrow]
 ) -> Iterator[tuple[Line, int, Iterator[Box]]]:
     """Yield each line that an arrow could take, the boxes it hits, and places for its label."""
     source, target = ends
@@ -166,9 +182,9 @@ def _options(
     else:
         paths = _stubs(own[0], inwards=source is None)
     for points in paths:
-        points = points[~np.any([box.holds(points, 2.5) for box in own], axis=0)]
-        hit = sum(bool(box.holds(points, 7).any()) for box in boxes.values() if box not in own)
-        yield Line(points), hit, _places(points, labels[ends], ends)
+        points = points[np.all([box.gaps(points) > 2.5 for box in own], axis=0)]
+        hit = sum(box.gap(points) < 7 for box in boxes.values() if box not in own)
+        yield Line(points), hit, _places(points, labels[ends], ends, others)
 
 
 def _curves(start: Array, end: Array, two_way: bool) -> Iterator[Array]:
@@ -178,10 +194,10 @@ def _curves(start: Array, end: Array, two_way: bool) -> Iterator[Array]:
     t = np.linspace(0, 1, int(length))[:, None]
     yield start + t * span + 7 * two_way * left
     upwards = left if left[1] < 0 else -left
-    for bend, lean, side in product(_BENDS, (0.2, 0), (1, -1)):
-        t = np.linspace(0, 1, int(length / 2 + bend))[:, None]
+    for bend, lean in product(_BENDS, (0.12, 0)):
+        t = np.linspace(0, 1, int(length / 2 + abs(bend)))[:, None]
         along = 3 * t * (1 - t) * (lean * (1 - t) + (1 - lean) * t) + t**3  # a cubic Bézier curve
-        yield start + along * span + 3 * t * (1 - t) * side * bend * upwards
+        yield start + along * span + 3 * t * (1 - t) * bend * upwards
 
 
 def _stubs(box: Box, inwards: bool) -> Iterator[Array]:
@@ -192,17 +208,22 @@ def _stubs(box: Box, inwards: bool) -> Iterator[Array]:
         yield points[::-1] if inwards else points
 
 
-def _places(points: Array, size: Size, ends: Ends) -> Iterator[Box]:
+def _places(points: Array, size: Size, ends: Ends, others: list[Arrow]) -> Iterator[Box]:
     """Yield places for a label: beyond a stub's free end, then beside the line."""
     half = np.divide(size, 2)
     if None in ends:
         inner, outer = points[[-1, 0]] if ends[0] is None else points[[0, -1]]
         away = (outer - inner) / np.linalg.norm(outer - inner)
         yield Box(outer + away * (6 + 1 / np.max(np.abs(away) / half)), size)
+    beside = []
     for share, side in product((0.5, 0.38, 0.62, 0.25, 0.75), (1, -1)):
         i = int(share * (len(points) - 1))
         dx, dy = points[i + 1] - points[i]
         normal = np.array([dy, -dx]) / np.hypot(dx, dy)
         normal *= side if normal @ (0.01, -1) > 0 else -side  # above first, or to the right
         corner = np.sign(normal.round(1)) * half
-        yield Box(points[i] + corner + 6 * normal, size)
+        beside.append(Box(points[i] + corner + 6 * normal, size))
+    # A label close to another arrow or label could be read as belonging to it.
+    marks = [part for line, label in others for part in (line.points, label.rim)]
+    near = np.concatenate([np.empty((0, 2)), *marks])
+    yield from sorted(beside, key=lambda box: -min(box.gap(near), _ELBOW_ROOM))

@@ -60,7 +60,7 @@ def name_html(name: str) -> str:
     return (f"<i>{stem}</i>" if len(stem) == 1 else html.escape(stem)) + below
 
 
-def number_tex(number: float) -> str:
+def _number(number: float) -> str:
     """Return a number in TeX, with any power of ten written out."""
     digits, _, power = f"{number:.10g}".partition("e")
     if not power:
@@ -125,33 +125,30 @@ class Writer:
 
     def _row(self, factors: list[sympy.Expr]) -> str:
         starts = [factor for factor in factors if isinstance(factor, after)]
-        ends = [factor for factor in factors if isinstance(1 - factor, after)]
+        ends = [factor for factor in factors if factor.is_Add and isinstance(1 - factor, after)]
         # The parser has spelt during(a, b) out as after(a) * (1 - after(b)).
-        spans = [
-            sympy.Function("during")(*starts[0].args, *(1 - ends[0]).args)
-            for _ in range(len(starts) == len(ends) == 1)
-        ]
-        if spans:
-            factors = [factor for factor in factors if factor not in starts + ends] + spans
+        if len(starts) == len(ends) == 1:
+            span = sympy.Function("during")(*starts[0].args, *(1 - ends[0]).args)
+            factors = [*(factor for factor in factors if factor not in starts + ends), span]
         written = [self._factor(factor) for factor in factors]
-        wordy = any(f.is_Symbol and len(_split(f.name)[0]) > 1 for f in factors)
-        return (r" \cdot " if wordy else " ").join(written) or "1"
+        dotted = any(f.is_Symbol and len(_split(f.name)[0]) > 1 for f in factors)
+        dotted |= any(tex[0].isdigit() for tex in written[1:])  # 2 3^a would read as 23^a
+        return (r" \cdot " if dotted else " ").join(written) or "1"
 
     def _factor(self, factor: sympy.Expr) -> str:
         if factor.is_Symbol or factor is sympy.pi:
             return name_tex(str(factor))
         if factor.is_Float or factor.is_Integer:
-            return number_tex(float(factor))
+            return _number(float(factor))
         if factor is sympy.E:
             return r"\mathrm{e}"
         if factor.is_Pow and factor.exp == sympy.S.Half:
             return rf"\sqrt{{{self.tex(factor.base)}}}"
         if factor.is_Pow or isinstance(factor, sympy.exp):
             base, power = factor.as_base_exp()
-            bare = base.is_Symbol or base.is_NumberSymbol or re.fullmatch(r"[\d.]+", self.tex(base))
-            return (
-                f"{self._factor(base) if bare else _bracket(self.tex(base))}^{{{self.tex(power)}}}"
-            )
+            tex = self.tex(base)
+            bare = base.is_Symbol or base.is_NumberSymbol or re.fullmatch(r"[\d.]+", tex)
+            return f"{tex if bare else _bracket(tex)}^{{{self.tex(power)}}}"
         if isinstance(factor, sympy.Abs):
             return rf"\left|{self.tex(factor.args[0])}\right|"
         if factor.is_Add:
