@@ -29,6 +29,8 @@ def open_lab(folder: Path | None, port: int, browser: bool) -> None:
             f"--ServerApp.open_browser={browser}",
             f"--LabApp.open_browser={browser}",
             "--LabApp.default_url=/lab/tree/notebooks/01_sir.ipynb",
+            # Defaults that keep explorers alive in a saved notebook, and fetch no news.
+            f"--LabApp.app_settings_dir={_PACKAGE / '_lab_settings'}",
             # In a container, root is often the only user.
             "--ServerApp.allow_root=True",
         ]

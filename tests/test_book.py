@@ -1,5 +1,7 @@
 """The built book, and what the build does with a small book made for the purpose."""
 
+import base64
+import io
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -9,6 +11,7 @@ import pytest
 import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
 from pypdf import PdfReader
 
 import seir_course
@@ -16,7 +19,6 @@ from seir_course._book import build_html, build_pdf
 
 ROOT = Path(__file__).parents[1]
 LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
-ONE_PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg=="
 
 
 def read(path):
@@ -77,9 +79,9 @@ def small_book(tmp_path):
     contents = {"format": "jb-book", "root": "book/welcome", "parts": [part]}
     (tmp_path / "_toc.yml").write_text(yaml.dump(contents), encoding="utf-8")
     (tmp_path / "book" / "welcome.md").write_text("# Front\n\nHello.", encoding="utf-8")
-    picture = new_output(
-        "display_data", {"image/png": ONE_PIXEL}, metadata={"image/png": {"alt": 'I < "S" & R'}}
-    )
+    Image.new("RGB", (4, 4)).save(png := io.BytesIO(), "png")
+    picture = new_output("display_data", {"image/png": base64.b64encode(png.getvalue()).decode()})
+    picture.metadata["image/png"] = {"alt": 'I < "S" & R'}
     lesson = new_notebook(metadata={"language_info": {"name": "python"}})
     lesson.cells = [
         new_markdown_cell("# 1. First\n\nDo [the homework](homework/hw01.ipynb)."),
