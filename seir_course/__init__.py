@@ -3,13 +3,41 @@
 Examples
 --------
 >>> from seir_course import models
->>> round(models.sir.simulate(20)["R"][-1], 2)
-np.float64(99.31)
+>>> print(f"{models.sir.simulate(20)['R'][-1]:.1f} of 100 people are infected in the end")
+99.3 of 100 people are infected in the end
 """
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from . import models, plots
 from ._declaration import Flow, Parameter, Steps
+from ._equilibria import Equilibrium
+from ._fitting import Fit, FitWarning, fit
 from ._model import Model
 from ._run import Run
 
-__all__ = ["Flow", "Model", "Parameter", "Run", "Steps", "models", "plots"]
+if TYPE_CHECKING:
+    from .data import read_cases
+
+__all__ = [
+    "Equilibrium",
+    "Fit",
+    "FitWarning",
+    "Flow",
+    "Model",
+    "Parameter",
+    "Run",
+    "Steps",
+    "fit",
+    "models",
+    "plots",
+    "read_cases",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The reader needs pandas, which would add half a second to every import.
+    if name == "read_cases":
+        return importlib.import_module(".data", __name__).read_cases
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -31,6 +31,7 @@ class System:
         self.compartments, self.parameters = tuple(initial), tuple(parameters)
         self.about = {**parameters, **initial}
         self._check_names()
+        self.infected_rows = [self.compartments.index(name) for name in self.infected]
         self.states = tuple(map(sympy.Symbol, self.compartments))
         self.rates = tuple(parse(flow.rate, self.about) for flow in self.flows)
         # Entry [i, j] is what one event of flow j adds to compartment i.
@@ -45,6 +46,10 @@ class System:
                     f"{switch} must be given a fixed day: a number or a parameter, "
                     "as in after(20) or during(start, start + 14)."
                 )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Compiled functions cannot be pickled, and are made again when needed.
+        return {name: it for name, it in vars(self).items() if not callable(it)}
 
     def _check_names(self) -> None:
         for name in self.about:
@@ -144,19 +149,23 @@ class System:
             **{constant: sympy.Symbol(f"p{i}") for i, constant in enumerate(constants)},
         }
 
-    def compile(self, expressions: Sequence[sympy.Expr]) -> Callable[[Any, Any, Any], Array]:
-        """Return f(t, state, constants), with one row for each expression. Arrays broadcast."""
+    def lambdify(self, expressions: Sequence[sympy.Expr]) -> Callable[[Any, Any, Any], list[Any]]:
+        """Return f(t, state, constants), which gives a list with the value of each expression."""
         names, size = list(self.code_names.values()), len(self.states)
-        function = sympy.lambdify(
+        return sympy.lambdify(
             [TIME, names[:size], names[size:]],
             [sympy.sympify(expression).xreplace(self.code_names) for expression in expressions],
             "numpy",
             docstring_limit=0,
         )
 
+    def compile(self, expressions: Sequence[sympy.Expr]) -> Callable[[Any, Any, Any], Array]:
+        """Return what `lambdify` does, but with the values broadcast into rows of one array."""
+        function = self.lambdify(expressions)
+
         def evaluate(t: Any, state: Any, constants: Any) -> Array:
             inputs = [t, *state, *constants]
-            result = np.empty((len(expressions), *np.broadcast_shapes(*map(np.shape, inputs))))
+            result = np.empty((len(expressions), *np.broadcast_shapes(*set(map(np.shape, inputs)))))
             with np.errstate(all="ignore"):
                 rows = function(t, state, [np.float64(constant) for constant in constants])
             for i, row in enumerate(rows):

@@ -5,15 +5,14 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from . import _simulation, _sweep
+from . import _disease_free, _equilibria, _reproduction, _simulation, _stochastic, _sweep
 from ._declaration import Array, Flow, Parameter, sweep_shape
 from ._equations import System
 from ._expressions import suggest
-from ._run import Run
+from ._run import Run, warn_of_a_lost_wave
 
 
 class Model:
@@ -168,6 +167,7 @@ class Model:
 
         Examples
         --------
+        >>> import numpy as np
         >>> from seir_course import Steps, models
         >>> models.sir.simulate([1, 2], beta=Steps({0: 0.05, 1: 0}))["S"].round(2)
         array([60.81, 60.81])
@@ -176,7 +176,9 @@ class Model:
         """
         chosen, t = self._with(values), _simulation.output_times(times)
         solve = _sweep.solve if sweep_shape(chosen) else _simulation.solve
-        return Run(self._system, chosen, t, partial(solve, self._system, chosen, t))
+        run = Run(self._system, chosen, t, partial(solve, self._system, chosen, t))
+        warn_of_a_lost_wave(run)
+        return run
 
     def simulate_stochastic(
         self, times: ArrayLike, /, runs: int | None = None, seed: Any = None, **values: Any
@@ -199,8 +201,6 @@ class Model:
         >>> run["I"].shape, bool((run["S"] + run["I"] + run["R"] == 100).all())
         ((100, 21), True)
         """
-        from . import _stochastic
-
         chosen, t = self._with(values), _simulation.output_times(times)
         return Run(self._system, chosen, t, _stochastic.solver(self._system, chosen, t, runs, seed))
 
@@ -215,8 +215,6 @@ class Model:
         >>> round(models.seir.r0(), 4), models.sir.r0(beta=[0.01, 0.02])
         (4.8534, array([1., 2.]))
         """
-        from . import _reproduction
-
         return _reproduction.r0(self._system, self._with(values))
 
     def r0_formula(self, /, **values: Any) -> sympy.Expr:
@@ -228,8 +226,6 @@ class Model:
         >>> models.sir_demography.r0_formula()
         N*beta/(gamma + mu)
         """
-        from . import _reproduction
-
         return _reproduction.r0_formula(self._system, self._with(values))
 
     def next_generation(self) -> tuple[sympy.Matrix, sympy.Matrix]:
@@ -243,8 +239,6 @@ class Model:
         >>> models.sir.next_generation()
         (Matrix([[S*beta]]), Matrix([[gamma]]))
         """
-        from . import _reproduction
-
         return _reproduction.next_generation(self._system)
 
     def disease_free(self, /, **values: Any) -> dict[str, float]:
@@ -256,11 +250,9 @@ class Model:
         >>> models.sir.disease_free()
         {'S': 100.0, 'I': 0.0, 'R': 0.0}
         """
-        from . import _disease_free
-
         return _disease_free.state(self._system, self._with(values))
 
-    def equilibria(self, /, **values: Any) -> list[Any]:
+    def equilibria(self, /, **values: Any) -> list[_equilibria.Equilibrium]:
         """Return every state of rest without negative compartments, the disease-free one first.
 
         Examples
@@ -270,8 +262,6 @@ class Model:
         >>> free.stable, endemic.stable, round(endemic.state["S"], 1)
         (False, True, 20.2)
         """
-        from . import _equilibria
-
         return _equilibria.equilibria(self._system, self._with(values))
 
     def jacobian(self, state: Mapping[str, float] | None = None, /, **values: Any) -> Any:
@@ -285,8 +275,6 @@ class Model:
         >>> models.sir.jacobian({"S": 100, "I": 0, "R": 0})[1]
         array([0., 4., 0.])
         """
-        from . import _equilibria
-
         return _equilibria.jacobian(self._system, self._with(values), state)
 
     def diagram(self) -> Any:
@@ -301,10 +289,10 @@ class Model:
 
         return _display.diagram(self._system)
 
-    def _repr_mimebundle_(self, **_: Any) -> Any:
+    def _ipython_display_(self) -> None:
         from . import _display
 
-        return _display.bundle(self._system, self._values)
+        _display.show(self._system, self._values)
 
     def equations(self) -> dict[str, sympy.Expr]:
         """Return the right-hand side of each compartment's equation, in plain SymPy symbols.

@@ -1,9 +1,7 @@
 """Solving a model's differential equations for one set of values."""
 
 import math
-import warnings
-from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,14 +10,12 @@ from numpy.typing import ArrayLike
 
 from ._declaration import Array, Values, as_numbers, sweep_shape
 from ._equations import System
+from ._lsoda import TOLERANCE, StuckError, integrate
 from ._progress import progress, require_room
 from ._slopes import binder, can_hit_zero
 
-# The error allowed in each step. Errors add up, so it is far below the 1e-6 promised for a run.
-TOLERANCE = 1e-9
 # Errors are relative down to here, since an infection can fall to 1e-100 and still come back.
-SMALLEST = 1e-290
-_MOST_STEPS = 1_000_000
+_SMALLEST = 1e-290
 _CLOCK_SAMPLES = 20_001
 
 
@@ -47,7 +43,7 @@ def slope(system: System, values: Values, t: float, y: ArrayLike) -> Array:
             f"rhs takes one number for each of {', '.join(system.compartments)}, in that order, "
             f"and one for each parameter. The state given has shape {state.shape}."
         )
-    slopes = binder(system, ())(0.0, system.constants(values, t))
+    slopes = binder(system, ())(system.constants(values, t), 0.0)
     return np.array(slopes(np.append(state, 0.0), t)[:-1])
 
 
@@ -62,52 +58,35 @@ def solve(system: System, values: Values, t: Array, counted: tuple[int, ...]) ->
         constants = system.constants(values, start)
         check_rates(system, start, y[:-1], constants)
         upto = int(t.searchsorted(end, "right"))
-        # Time counts from the start of the piece, which leaves digits for very short steps.
-        since = np.concatenate(([start], t[done:upto], [end])) - start
-        path = _follow(
-            system,
-            binder(system, counted)(start, constants),
-            y,
-            since,
-            start,
-            longest_step(system, constants, start, end),
-        )
-        check_rates(system, since + start, path.T[:-1], constants)
+        times = np.concatenate(([start], t[done:upto], [end]))
+        path = _follow(system, counted, constants, y, times)
+        check_rates(system, times, path.T[:-1], constants)
         rows[done:upto], y, done = path[1:-1], path[-1], upto
     return rows.T
 
 
 def _follow(
-    system: System, slopes: Callable[..., Any], y: Array, since: Array, start: float, most: float
+    system: System, counted: tuple[int, ...], constants: list[Any], y: Array, times: Array
 ) -> Array:
-    """Integrate over one piece with LSODA, which turns to a stiff method when it needs to."""
-    from scipy.integrate import ODEintWarning, odeint
-
-    def attempt(floor: Array, steps: int) -> Array:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", ODEintWarning)
-            path = odeint(
-                slopes, y, since, rtol=TOLERANCE, atol=floor, tcrit=since[-1:], hmax=most,
-                h0=first, mxstep=steps,
-            )  # fmt: skip
-        if not math.isfinite(path[-1].sum()):
-            raise OverflowError
-        return path
-
-    first = min(1e-7, since[-1], most or 1.0)
+    """Integrate over one piece, choosing errors small enough for each compartment."""
+    bind = partial(binder(system, counted), constants)
+    attempt = partial(
+        integrate, bind, y, times, longest_step(system, constants, times[0], times[-1])
+    )
+    floor = error_floor(system, y)
     try:
         try:
-            floor = error_floor(system, y)
-            path = attempt(floor, _MOST_STEPS)
-        except ODEintWarning:
+            path = attempt(floor)
+        except StuckError:
             # Rounding noise in a rate, as in N - S - I, can rule out a purely relative error.
-            floor = np.full(len(y), 1e-13 * (y.max() or 1.0))
-            path = attempt(floor, _MOST_STEPS // 10)
+            uninfected = np.delete(np.arange(len(y)), system.infected_rows)
+            floor[uninfected] = 1e-13 * (y.max() or 1.0)
+            path = attempt(floor)
         peak = path.max(axis=0)
-        if ((0 < peak) & (peak * TOLERANCE < floor) & (floor > SMALLEST)).any():
-            path = attempt(np.clip(peak * TOLERANCE * 1e-3, SMALLEST, floor), _MOST_STEPS)
-    except (ArithmeticError, ValueError, TypeError, ODEintWarning) as error:
-        raise ValueError(_failure(system, error, start + since[-1])) from None
+        if ((peak > 0) & (floor > np.maximum(peak * TOLERANCE, _SMALLEST))).any():
+            path = attempt(np.clip(peak * TOLERANCE * 1e-3, _SMALLEST, floor))
+    except (ArithmeticError, ValueError, TypeError) as error:
+        raise ValueError(_failure(system, error, times[-1])) from None
     return np.maximum(path, 0.0, out=path)
 
 
@@ -129,18 +108,18 @@ def error_floor(system: System, y: Array) -> Array:
     positive = y > 0
     least = np.where(positive, y, 1.0).min(axis=0)
     # What starts at 0 has no size to be relative to; the smallest seed sets its scale.
-    floor = np.where(positive, SMALLEST, np.maximum(1e-3 * TOLERANCE * least, SMALLEST))
-    infected = [system.compartments.index(name) for name in system.infected]
-    floor[infected] = np.where(positive[infected].any(axis=0), floor[infected], SMALLEST**0.5)
+    floor = np.where(positive, _SMALLEST, np.maximum(1e-3 * TOLERANCE * least, _SMALLEST))
+    infected = system.infected_rows
+    floor[infected] = np.where(positive[infected].any(axis=0), floor[infected], _SMALLEST**0.5)
     for i in can_hit_zero(system):
         floor[i] = 1e-3 * TOLERANCE * np.maximum(y[i], least)
     return floor
 
 
 def longest_step(system: System, constants: list[Any], start: float, end: float) -> float:
-    """Return a step too short to miss a pulse that a rate in t makes, or 0 for no limit."""
-    if not system.clocks:
-        return 0.0
+    """Return a step too short to miss a pulse that a rate in t makes."""
+    if not system.clocks or start == end:
+        return math.inf
     grid, spacing = np.linspace(start, end, _CLOCK_SAMPLES, retstep=True)
     clocks = system.clocks_at(grid, [0.0] * len(system.states), constants)
     with np.errstate(all="ignore"):

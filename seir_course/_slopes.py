@@ -29,8 +29,8 @@ def _total(signs: Iterable[int]) -> str:
     return " ".join(f"{'+' if s > 0 else '-'} r{j}" for j, s in enumerate(signs) if s) or "0.0"
 
 
-def source(system: System, counted: tuple[int, ...]) -> str:
-    """Return the code of `bind(start, constants)`, which returns `slopes(y, time since start)`.
+def _source(system: System, counted: tuple[int, ...]) -> str:
+    """Return the code of `bind(constants, start)`, which returns `slopes(y, time since start)`.
 
     The state has one entry more than the model: the running total of the `counted` flows.
     """
@@ -39,6 +39,8 @@ def source(system: System, counted: tuple[int, ...]) -> str:
     body = [f"{', '.join(names[:size])}, _ = y.tolist()"]
     if system.clocks:
         body.append("t += start")
+    # Past the range of floats an infection can turn negative by rounding, and would grow from there.
+    body += [f"if -1e-200 < y{i} < 0.0: y{i} = 0.0" for i in system.infected_rows]
     body += [f"y{i} = max(y{i}, 0.0)" for i in can_hit_zero(system)]
     body += [
         f"r{j} = {sympy.pycode(rate.xreplace(system.code_names))}"
@@ -55,7 +57,7 @@ def source(system: System, counted: tuple[int, ...]) -> str:
     body.append(f"return {', '.join(total.removeprefix('+ ') for total in totals)}")
     return "\n".join(
         [
-            "def bind(start, constants):",
+            "def bind(constants, start):",
             f"    [{', '.join(names[size:])}] = map(float, constants)",
             "    def slopes(y, t):",
             *(f"        {line}" for line in body),
@@ -66,7 +68,7 @@ def source(system: System, counted: tuple[int, ...]) -> str:
 
 @lru_cache(maxsize=128)
 def binder(system: System, counted: tuple[int, ...]) -> Callable[..., Callable[..., Any]]:
-    """Return the function whose code `source` gives."""
+    """Return the function whose code `_source` gives."""
     namespace: dict[str, Any] = {"math": math}
-    exec(source(system, counted), namespace)
+    exec(_source(system, counted), namespace)
     return namespace["bind"]

@@ -1,13 +1,9 @@
-"""Solving many sets of values as one batch.
+"""Solving many sets of values as one batch, so that NumPy works on all of them at once."""
 
-All members take the same steps of Dormand and Prince's eighth-order method, so NumPy does the
-work for all at once. A step stands only if it is good enough for every compartment of every
-member. SciPy's own solvers average the error, which would let one hard member hide in a crowd.
-"""
-
+import contextlib
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,9 +13,9 @@ from . import _simulation
 from ._declaration import Array, Values, members, sweep_shape
 from ._equations import System
 from ._progress import progress, require_room
+from ._runge_kutta import Slopes, TooStiffError, advance
 from ._slopes import can_hit_zero
 
-_TOLERANCE = 3e-8
 # Numbers in the state of one batch: enough to keep NumPy busy, few enough to stay in the cache.
 _BATCH = 6000
 # Below this many members, NumPy's overhead outweighs what it saves.
@@ -33,156 +29,74 @@ def solve(system: System, values: Values, t: Array, counted: tuple[int, ...]) ->
     require_room(total, len(t), size - 1)
     width = math.ceil(total / math.ceil(total / max(_BATCH // size, 100)))
     rows = np.empty((len(t), size, total))
-    with progress(None, "Sweep", total=total) as bar:
+    with progress(None, "Sweep", total) as bar:
         for first in range(0, total, width):
-            some, out = members(values, slice(first, first + width)), rows[..., first:][..., :width]
-            count = out.shape[-1]
-            if (
-                count < _FEWEST
-                or can_hit_zero(system)
-                or not _together(system, some, t, counted, out)
-            ):
-                for k in range(count):
-                    out[..., k] = _simulation.solve(system, members(some, k), t, counted).T
-                    bar.update()
-            else:
-                bar.update(count)
+            batch = slice(first, first + width)
+            _fill(system, members(values, batch), t, counted, rows[..., batch], bar)
     return rows.transpose(1, 2, 0).reshape(size, *shape, len(t))
 
 
+def _fill(
+    system: System, values: Values, t: Array, counted: tuple[int, ...], out: Array, bar: Any
+) -> None:
+    """Solve a batch together if that pays, and else member by member."""
+    count, before = out.shape[-1], bar.n
+    # Each member that empties a compartment would make the whole batch crawl past that moment.
+    if count >= _FEWEST and not can_hit_zero(system):
+        with contextlib.suppress(TooStiffError), np.errstate(all="ignore"):
+            _together(system, values, t, counted, out, bar)
+            return
+    bar.n = before
+    for k in range(count):
+        out[..., k] = _simulation.solve(system, members(values, k), t, counted).T
+        bar.update()
+
+
 def _together(
-    system: System, values: Values, t: Array, counted: tuple[int, ...], out: Array
-) -> bool:
-    """Fill `out`. Return False if the batch is stiff or fails, so that it is solved one by one."""
+    system: System, values: Values, t: Array, counted: tuple[int, ...], out: Array, bar: Any
+) -> None:
     y = np.zeros(out.shape[1:])
     for i, name in enumerate(system.compartments):
         y[i] = values[name]
-    done = 0
+    count, done = y.shape[1], 0
     for start, end in system.pieces(values, float(t[-1])):
         constants = system.constants(values, start)
         _simulation.check_rates(system, start, y[:-1], constants)
         upto = int(t.searchsorted(end, "right"))
-        slopes = _bind(system, counted, constants, y.shape[1])
-        most = _longest_step(system, constants, start, end) or math.inf
+        times, path = t[done:upto], out[done:upto]
+        slopes = _slopes(system, counted, constants, count)
         floor = _simulation.error_floor(system, y)
-        with np.errstate(all="ignore"):
-            if not _follow(slopes, y, floor, (start, end), most, t[done:upto], out[done:upto]):
-                return False
-        for k in range(done, upto, max(1, (upto - done) // 50)):
-            _simulation.check_rates(system, t[k], out[k, :-1], constants)
+        longest = _longest_step(system, constants, start, end)
+        for step in advance(slopes, y, (start, end), times, path, floor, longest):
+            # Kept just short, as tqdm objects when rounding carries it past the total.
+            bar.update(0.999 * count * step / t[-1])
+        if len(times):
+            _simulation.check_rates(system, times[:, None], path.swapaxes(0, 1)[:-1], constants)
         done = upto
     np.maximum(out, 0.0, out=out)
-    return True
 
 
 def _longest_step(system: System, constants: list[Any], start: float, end: float) -> float:
-    """Return the shortest limit among the members that differ in their clocks."""
-    used = sympy.Tuple(*system.clocks)
-    names = list(system.code_names)[len(system.states) :]
-    relevant = (c if used.has(name) else 0.0 for name, c in zip(names, constants, strict=True))
-    if not system.clocks or not constants:
-        return _simulation.longest_step(system, constants, start, end)
-    kinds = np.unique(np.column_stack(np.broadcast_arrays(*relevant)), axis=0)
+    """Return the shortest limit among the members whose clocks differ."""
+    clocks, names = sympy.Tuple(*system.clocks), list(system.code_names)[len(system.states) :]
+    used = [c if clocks.has(name) else 0.0 for name, c in zip(names, constants, strict=True)]
+    kinds = set(zip(*map(np.ravel, np.broadcast_arrays(*used)), strict=True)) or {()}
     return min(_simulation.longest_step(system, list(kind), start, end) for kind in kinds)
 
 
 @lru_cache(maxsize=128)
-def _terms(system: System) -> tuple[list[int], list[int], Callable[..., Any], Callable[..., Any]]:
-    """Split each rate into a constant factor and the rest, and gather the distinct rests."""
-    varying = (*system.states, sympy.Symbol("t"))
-    factors, rests = zip(
-        *(r.as_independent(*varying, as_Add=False) for r in system.rates), strict=True
-    )
-    return factors, rests
+def _rates(system: System) -> Callable[..., list[Any]]:
+    return system.lambdify(system.rates)
 
 
-def _bind(
-    system: System, counted: tuple[int, ...], constants: list[Any], width: int
-) -> Callable[..., None]:
-    rates_of = _lambdified(system)
-    matrix = np.vstack([system.stoichiometry, np.isin(range(len(system.flows)), counted)]) * 1.0
-    rates = np.empty((len(system.flows), width))
-    rows = list(rates)
+def _slopes(system: System, counted: tuple[int, ...], constants: list[Any], count: int) -> Slopes:
+    effects = np.vstack([system.stoichiometry, np.isin(range(len(system.flows)), counted)]) * 1.0
+    rates_of, rates = _rates(system), np.empty((len(system.flows), count))
+    rows, constants = list(rates), [np.float64(constant) for constant in constants]
 
     def slopes(t: float, y: Array, out: Array) -> None:
-        for row, rate in zip(rows, rates_of(t, y, constants)):
+        for row, rate in zip(rows, rates_of(t, y[:-1], constants), strict=True):
             row[...] = rate
-        np.dot(matrix, rates, out=out)
+        np.dot(effects, rates, out=out)
 
     return slopes
-
-
-@lru_cache(maxsize=128)
-def _lambdified(system):
-    names, size = list(system.code_names.values()), len(system.states)
-    return sympy.lambdify(
-        [sympy.Symbol("t"), [*names[:size], sympy.Symbol("z")], names[size:]],
-        [r.xreplace(system.code_names) for r in system.rates],
-        "numpy",
-    )
-
-
-@cache
-def _tableau() -> tuple[Array, Array, Array, Array]:
-    """Return the nodes, stage weights, error weights and interpolant, from SciPy's tables."""
-    from scipy.integrate import DOP853
-
-    stages = np.zeros((16, 16))
-    stages[:12, :12], stages[12, :12], stages[13:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
-    change, first, last = stages[12], np.eye(16)[0], np.eye(16)[12]
-    interpolant = np.vstack([change, first - change, 2 * change - first - last, DOP853.D])
-    nodes = np.array([*DOP853.C, 1.0, *DOP853.C_EXTRA])
-    return nodes, stages, np.array([DOP853.E5, DOP853.E3]), interpolant
-
-
-def _follow(slopes, y, floor, span, most, times, out) -> bool:
-    """Step `y` across the span in place, and write its value at `times` into `out`."""
-    nodes, stages, errors, interpolant = _tableau()
-    now, end = span
-    # Row 0 is the state and the others are slopes, so each stage is one matrix product.
-    work = np.empty((17, *y.shape))
-    flat, trial = work.reshape(17, -1), np.empty_like(y)
-    weights = np.ones((16, 17))
-    work[0] = y
-    slopes(now, y, work[1])
-
-    def stage(s: int) -> None:
-        np.dot(weights[s, : s + 1], flat[: s + 1], out=trial.reshape(-1))
-        slopes(now + nodes[s] * step, trial, work[s + 1])
-
-    done = int(times.searchsorted(now, "right"))
-    out[:done] = y
-    step, tried = min(0.1, most), 0
-    while now < end:
-        tried += 1
-        if tried % 200 == 0 and not end - now < 100_000 * step:
-            return False
-        last = step >= end - now
-        step = min(step, end - now)
-        weights[:, 1:] = step * stages
-        for s in range(1, 13):
-            stage(s)
-        allowed = _TOLERANCE * np.maximum(np.abs(work[0]), np.abs(trial)) + floor
-        fifth, third = (
-            np.square((errors @ flat[1:14]) / allowed.reshape(-1)).reshape(2, *y.shape).max(axis=1)
-        )
-        error = step * float((fifth / np.sqrt(fifth + 0.01 * third + 1e-300)).max())
-        if error <= 1:
-            y[...] = trial
-            later = end if last else now + step
-            upto = int(times.searchsorted(later, "right"))
-            if upto > done:
-                for s in range(13, 16):
-                    stage(s)
-                x = (times[done:upto, None] - now) / step
-                blend = np.ones((upto - done, 17))
-                blend[:, 1:] = (
-                    step * np.cumprod(np.where(np.arange(7) % 2, 1 - x, x), 1) @ interpolant
-                )
-                out[done:upto] = (blend @ flat).reshape(-1, *y.shape)
-            now, done, work[0], work[1] = later, upto, y, work[13]
-        growth = 0.9 * (error + 1e-10) ** -0.125 if math.isfinite(error) else 0.2
-        step = min(step * min(max(growth, 0.2), 5.0), most)
-    global TRIED
-    TRIED = tried
-    return True

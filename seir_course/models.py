@@ -142,10 +142,10 @@ sir_mass_vaccination = Model(
 # The paper starts Peru from its positive tests on 6 September 2021 without printing them.
 # Our round figure of 1,000 is about one day's cases at the time.
 _PERU = {
-    **{"Lambda": 1700, "beta": 9.6e-9, "alpha": 4e-4, "mu": 3.05e-5, "gamma": 1 / 6.1},
-    **{"sigma": 0.05, "delta": 1 / 3.5, "kappa": 0.02, "lam": 1 / 12, "rho": 1 / 15},
-    **{"S": 32_625_948 - 9000, "E": 4000, "I": 4000, "Q": 1000},
-}
+    "Lambda": 1700, "beta": 9.6e-9, "alpha": 4e-4, "mu": 3.05e-5, "gamma": 1 / 6.1,
+    "sigma": 0.05, "delta": 1 / 3.5, "kappa": 0.02, "lam": 1 / 12, "rho": 1 / 15,
+    "S": 32_625_948 - 9000, "E": 4000, "I": 4000, "Q": 1000,
+}  # fmt: skip
 
 seiqrdv = Model(
     "SEIQRDV",

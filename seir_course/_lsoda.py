@@ -1,0 +1,82 @@
+"""SciPy's LSODA, which turns to a stiff method when it needs to, made safe to rely on."""
+
+import math
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from ._declaration import Array
+
+# bind(start) gives slopes(y, time since start). Counting from there leaves digits for short steps.
+Bind = Callable[[float], Callable[[Array, float], tuple[float, ...]]]
+
+# The error allowed in each step. Errors add up, so it is far below the 1e-6 promised for a run.
+TOLERANCE = 1e-9
+_FIRST_STEP, _LARGEST = 1e-7, 1e290
+_STEPS_PER_OUTPUT = 5000
+_STEPS_BEFORE_RESTART, _MOST_RESTARTS = 2000, 100
+
+
+class StuckError(ArithmeticError):
+    """The solver cannot get to the end."""
+
+
+def integrate(bind: Bind, y: Array, times: Array, longest: float, floor: Array) -> Array:
+    """Return the state at each of `times`, from `y` at the first. Errors below `floor` pass."""
+    from scipy.integrate import odeint
+
+    since = times - times[0]
+    if since[-1] == 0:
+        return np.tile(y, (len(times), 1))
+    with warnings.catch_warnings(action="ignore"):
+        path, report = odeint(
+            bind(float(times[0])),
+            y,
+            since,
+            rtol=TOLERANCE,
+            atol=floor,
+            tcrit=since[-1:],
+            h0=min(_FIRST_STEP, since[-1], longest),
+            hmax=min(longest, since[-1]),
+            mxstep=_STEPS_PER_OUTPUT,
+            full_output=True,
+        )
+        # Its word is not enough: it also reports success when its step has shrunk to nothing.
+        if "successful" not in report["message"] or report["tcur"][-1] < since[-1] * (1 - 1e-13):
+            path = _with_restarts(bind, y, times, longest, floor)
+    if not math.isfinite(path[-1].sum()):
+        raise OverflowError
+    return path
+
+
+def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Array) -> Array:
+    """After a kink, such as the last dose, LSODA can stick to tiny steps. A restart frees it."""
+    from scipy.integrate import LSODA
+
+    path, done, start = np.empty((len(times), len(y))), 0, float(times[0])
+    for _ in range(_MOST_RESTARTS):
+        since, slopes = times - start, bind(start)
+        solver = LSODA(
+            lambda t, y, slopes=slopes: slopes(y, t),
+            0.0,
+            y,
+            since[-1],
+            first_step=min(_FIRST_STEP, since[-1], longest),
+            max_step=longest,
+            rtol=TOLERANCE,
+            atol=floor,
+        )
+        for _ in range(_STEPS_BEFORE_RESTART):
+            solver.step()
+            if solver.status == "failed":
+                raise StuckError
+            if since[done] <= solver.t:
+                upto = int(since.searchsorted(solver.t, "right"))
+                path[done:upto], done = solver.dense_output()(since[done:upto]).T, upto
+            if solver.status == "finished":
+                return path
+        y, start = solver.y, start + solver.t
+        if not y.max() < _LARGEST:
+            raise OverflowError
+    raise StuckError
