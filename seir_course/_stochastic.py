@@ -188,9 +188,9 @@ class _Runs:
         """Return the output by compartment (the count comes last), run and time."""
         with progress(None, "Simulating", self.t[-1]) as self.bar, np.errstate(all="ignore"):
             # A wait has no memory, so drawing it afresh where a parameter jumps is exact.
-            for start, self.end in self.system.pieces(self.values, float(self.t[-1])):
+            for start, end in self.system.pieces(self.values, float(self.t[-1])):
                 self.constants = list(map(np.float64, self.system.constants(self.values, start)))
-                self.clock[:] = start
+                self.clock[:], self.end = start, end
                 for run in self._advance_together():
                     self._advance_alone(run)
         written = np.where(np.isnan(self.output[0]), 0, np.arange(len(self.t)))
@@ -223,9 +223,8 @@ class _Runs:
                 if len(done := passed[times > self.end]):
                     self.state[:, live[done]], self.clock[live[done]] = state[:, done], self.end
                     keep = (clock <= self.end).nonzero()[0]
-                    live, state, clock, slot, due, flow = (
-                        it.take(keep, axis=-1) for it in (live, state, clock, slot, due, flow)
-                    )
+                    live, clock, slot, due = live[keep], clock[keep], slot[keep], due[keep]
+                    state, flow = state.take(keep, axis=1), flow[keep]
             state += changes.take(flow, axis=1, mode="clip")
             self.events += len(live)
             if self.events - reported > max(_EVENTS_PER_REPORT, 20 * len(self.clock)):
