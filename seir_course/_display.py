@@ -137,16 +137,18 @@ def _tex(text: str, column: int) -> str:
 
 def _html_table(name: str, headings: list[str], rows: list[list[str]]) -> str:
     def row(tag: str, cells: list[str]) -> str:
-        style = 'style="text-align:left"'
+        style = 'style="text-align:left;padding:.3em .6em"'
         return f"<tr>{''.join(f'<{tag} {style}>{cell}</{tag}>' for cell in cells)}</tr>"
 
     body = "\n".join(row("td", cells) for cells in rows)
     title = f"Parameters and initial values of {html.escape(name)}"
+    # On a phone the table scrolls, which reads better than a word to a line.
+    width = 38 if "Meaning" in headings else 0
     # The class is the one that notebooks and the book style for pandas, in light and in dark.
     return (
         f'<div style="overflow-x:auto" tabindex="0" role="group" aria-label="{title}">'
-        f'<table class="dataframe"><thead>{row("th", headings)}</thead>\n'
-        f"<tbody>{body}</tbody></table></div>"
+        f'<table class="dataframe" style="min-width:{width}em">'
+        f"<thead>{row('th', headings)}</thead>\n<tbody>{body}</tbody></table></div>"
     )
 
 
