@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from ._declaration import Array, Values, sweep_shape
 from ._equations import System
@@ -13,6 +12,7 @@ from ._expressions import TIME
 from ._structure import Structure, derivative, on_day_zero, structures
 
 _ROUNDING = 1e-13
+_NEWTON_STEPS = 8
 _FORCED = (
     "the rate of {} changes with t. The R0 of a forced model is not that of any one moment, nor "
     "always that of the average rates. Set the forcing to 0 for the R0 of the unforced model, "
@@ -103,6 +103,8 @@ def _everyone_susceptible(structure: Structure, initial: Array) -> Array:
 
 def _approach(structure: Structure, state: Array, constants: Array) -> Array:
     """Follow one member for a long time, so that Newton's method starts beside the right root."""
+    from scipy.integrate import solve_ivp
+
     slopes, jacobian, _ = _equations(structure)
     moving, state = structure.moving, state.copy()
     size = state.max() or 1.0
@@ -116,7 +118,7 @@ def _approach(structure: Structure, state: Array, constants: Array) -> Array:
 
     explodes.terminal = True  # type: ignore[attr-defined]
     pace = np.abs(jacobian(0, state, constants)).max() or 1.0
-    # Doubling the time stops early at a balance, and gives up on a cycle.
+    # Ever longer spans stop early at a balance, and give up on a cycle.
     for span in 10 * 4.0 ** np.arange(12) / pace:
         before = state[moving]
         path = solve_ivp(
@@ -139,7 +141,7 @@ def _settle(structure: Structure, state: Array, constants: Array) -> Array:
         "without the disease the population grows for ever, dies out or cycles, so there is no "
         "disease-free equilibrium. Make births and deaths balance, or follow run.r_effective()",
     )
-    for step in range(2 if linear else 6):
+    for step in range(_NEWTON_STEPS):
         if step == 0 or not linear:
             matrix = jacobian(0, state, constants).T.reshape(-1, count, count)
             if not np.isfinite(matrix).all():
@@ -149,13 +151,17 @@ def _settle(structure: Structure, state: Array, constants: Array) -> Array:
             # Each conserved total makes the matrix singular. Adding it back holds that total fixed.
             totals = left * (sizes <= _ROUNDING * pace)[:, None, :]
             inverse = np.linalg.pinv(matrix - pace[..., None] * totals @ totals.swapaxes(1, 2))
-        change = (inverse @ slopes(0, state, constants)[moving].T[..., None])[..., 0].T
+        slope = slopes(0, state, constants)[moving].T[..., None]
+        change = (inverse @ slope)[..., 0].T
         state[moving] -= change
-    size = np.abs(state[moving]).max(axis=0)
+        size = np.abs(state[moving]).max(axis=0)
+        if (np.abs(change) < 1e-12 * size).all():
+            break
     growth = np.linalg.eigvals(matrix).real.max(axis=1)
-    if not ((np.abs(change) <= 1e-7 * size) & (growth <= _ROUNDING * pace[:, 0])).all():
-        raise restless
-    if not size.all():
+    drift = np.abs(totals.swapaxes(1, 2) @ slope).max(axis=(1, 2))
+    rounding = _ROUNDING * sizes[:, 0]
+    settled = (np.abs(change) < 1e-7 * size) & (growth <= rounding) & (drift <= rounding * size)
+    if not settled.all():
         raise restless
     if (short := (state < -1e-9 * size).any(axis=1)).any():
         raise NoR0Error(

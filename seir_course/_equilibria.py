@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import NDArray
-from scipy.linalg import qr
 
 from . import _disease_free
 from ._declaration import Array, Values, as_numbers, sweep_shape
 from ._equations import System
 from ._expressions import TIME, suggest
-from ._rest_points import Balance, Search, balance, balances
+from ._rest_points import Balance, Search, balance, balances, split_by_laws
 from ._structure import Structure, derivative, on_day_zero, structures
 
 
@@ -123,7 +122,7 @@ def _spectrum(search: Search, balance: Balance, state: Array, freedom: int) -> t
         freedom = max(freedom, len(healthy) - int(np.linalg.matrix_rank(rows, 1e-13)))
     if len(laws):
         # Each total fixes one compartment in terms of the others.
-        fixed, rest = np.split(qr(laws, pivoting=True)[2], [len(laws)])
+        fixed, rest = split_by_laws(laws)
         follows = np.linalg.solve(laws[:, fixed], laws[:, rest])
         matrix = matrix[np.ix_(rest, rest)] - matrix[np.ix_(rest, fixed)] @ follows
     found = np.linalg.eigvals(matrix)
@@ -151,18 +150,14 @@ def _describe(search: Search, balance: Balance, state: Array, freedom: int) -> E
     )
 
 
-def _with_counters(search: Search, balance: Balance, state: Array, initial: Array) -> Array:
+def _with_counters(search: Search, balance: Balance, state: Array) -> Array:
     """Fill in the counters: infinite if they grow, and holding whoever a closed model has lost."""
-    structure, state = search.structure, state.copy()
+    structure, initial, state = search.structure, search.initial, state.copy()
     counters = structure.counters
     growth = (balance.effects @ balance.terms_at(0, state, search.constants))[counters]
     state[counters] = np.where(growth > 0, np.inf, initial[counters])
-    for population in structure.populations:
-        ends = [i for i in population if i in counters]
-        if (
-            ends
-            and not structure.system.stoichiometry[population][:, structure.running].sum(0).any()
-        ):
+    for population in structure.closed:
+        if ends := [i for i in population if i in counters]:
             end = min(ends, key=lambda i: i not in structure.occupied)
             state[end] += max(initial[population].sum() - state[population].sum(), 0)
     return state
@@ -174,6 +169,8 @@ def _distinct(
     """Keep one of each root that is not yet `known`, and one point of a continuum."""
     kept: list[tuple[Array, int]] = []
     for state, freedom in roots:
+        if freedom and sum(bool(free) for _, free in kept) > 1:
+            continue  # Two points are enough to show a continuum.
         # At R0 = 1 the search creeps up on the disease-free state, which is known already.
         sizes, margin = state[live], 1e-10 * state.max()
         if any(np.allclose(sizes, other[live], 1e-10, margin) for other in known):
@@ -214,7 +211,7 @@ def equilibria(system: System, values: Values) -> list[Equilibrium]:
                 defined = np.isfinite(case.terms_at(0, root, constants)).all()
                 if defined and (case.spare_at(0, root, constants) >= 0).all():
                     known.append(root)
-                    state = _with_counters(search, case, root, initial)
+                    state = _with_counters(search, case, root)
                     others.append(
                         (
                             root[structure.infected].sum(),

@@ -1,23 +1,20 @@
 """R0 and the disease-free state in symbols. Each step has a size limit, so that none can hang."""
 
-from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
 from . import _disease_free
 from ._declaration import Array, Values
 from ._equations import System
 from ._expressions import TIME
-from ._structure import Structure, constant_symbols, links
+from ._structure import Structure, blocks, constant_symbols, is_difference, links
 
 Sizes = dict[sympy.Symbol, sympy.Expr]
 
 _LARGEST_LOOP = 4
-_LONGEST_FACTORED = 60
+_LONGEST_FACTORED = 180
 _LONGEST = 3000
 
 
@@ -37,28 +34,21 @@ def _tidy(system: System, expression: sympy.Expr) -> sympy.Expr:
     length = _length(expression)
     if length == _LONGEST:
         raise _refusal(system, "it would fill pages")
-    if length > 3 * _LONGEST_FACTORED or len(expression.free_symbols) > 12:
+    if length > _LONGEST_FACTORED or len(expression.free_symbols) > 12:
         return expression
     tidy = min(sympy.factor(expression), sympy.factor_terms(expression), key=_length)
     # SymPy prefers -(p - 1) to (1 - p).
     factors = list(sympy.Mul.make_args(tidy))
     for i, factor in enumerate(factors):
-        if factors[0].is_negative and factor.is_Add and factor.as_coeff_Add()[0].is_negative:
+        if factors[0].is_negative and is_difference(factor):
             factors[0], factors[i] = -factors[0], -factor
     return sympy.Mul(*factors)
-
-
-def _blocks(uses: NDArray[np.bool_]) -> list[list[int]]:
-    """Group the rows that use each other, and put each group after those that it uses."""
-    count, label = connected_components(uses, connection="strong")
-    needs = {k: {*label[uses[label == k].any(axis=0)]} - {k} for k in range(count)}
-    return [np.flatnonzero(label == k).tolist() for k in TopologicalSorter(needs).static_order()]
 
 
 def _solve(system: System, matrix: sympy.Matrix, right: sympy.Matrix) -> sympy.Matrix:
     """Solve linear equations one loop of compartments at a time, which keeps them factored."""
     solution = sympy.zeros(*right.shape)
-    for block in _blocks(np.array(matrix) != 0):
+    for block in blocks(np.array(matrix) != 0):
         if len(block) > _LARGEST_LOOP:
             raise _refusal(system, f"people move to and fro between {len(block)} compartments")
         # Stand-ins keep SymPy from multiplying out long entries.
@@ -73,6 +63,19 @@ def _solve(system: System, matrix: sympy.Matrix, right: sympy.Matrix) -> sympy.M
         ):
             solution[i, :] = [[_tidy(system, entry / determinant) for entry in row]]
     return solution
+
+
+def _numbers(system: System, column: Array) -> dict[sympy.Expr, sympy.Expr]:
+    symbols = [*system.states, *constant_symbols(system)]
+    return dict(zip(symbols, map(sympy.Rational, column[:, 0]), strict=True))
+
+
+def linearised(structure: Structure, column: Array, matrix: sympy.Matrix) -> sympy.Matrix:
+    """Return F or V with nobody infected. The numbers in `column` settle any 0**(p - 1)."""
+    matrix = matrix.xreplace(assumed(structure)).applyfunc(structure.without_infection)
+    numbers = _numbers(structure.system, column)
+    powers = (power for power in matrix.atoms(sympy.Pow) if power.base == 0)
+    return sympy.Matrix(matrix.xreplace({power: power.xreplace(numbers) for power in powers}))
 
 
 def assumed(structure: Structure) -> dict[sympy.Expr, sympy.Expr]:
@@ -103,18 +106,16 @@ def disease_free(structure: Structure, column: Array) -> Sizes:
         inside = [i for i in population if i in slopes]
         if inside and sympy.expand(sum(slopes[i] for i in inside)) == 0:
             slopes[inside[0]] = sum(unknowns[states[i]] - sizes[states[i]] for i in inside)
-    numbers = dict(
-        zip([*states, *constant_symbols(system)], map(sympy.Float, column[:, 0]), strict=True)
-    )
+    numbers = _numbers(system, column)
     expected = _disease_free.solve(structure, column)[:, 0]
 
     def agrees(size: sympy.Expr, i: int) -> bool:
-        number, scale = size.xreplace(numbers), expected[np.isfinite(expected)].max()
+        number, scale = size.xreplace(numbers).evalf(), expected[np.isfinite(expected)].max()
         return bool(number.is_real and abs(number - expected[i]) <= 1e-9 * scale)
 
     equations, names = list(slopes.values()), list(unknowns.values())
     found: Sizes = {}
-    for block in _blocks(links(equations, names)) if names else []:
+    for block in blocks(links(equations, names)) if names else []:
         some = sympy.Matrix([equations[k].xreplace(found) for k in block])
         for roots in _roots(system, some, [names[k] for k in block]):
             if all(agrees(x, structure.moving[k]) for x, k in zip(roots, block, strict=True)):
@@ -179,7 +180,7 @@ def radius(system: System, new: sympy.Matrix, moves: sympy.Matrix, sizes: Sizes)
         return sympy.Add(*(_tidy(system, route.xreplace(sizes)) for route in routes))
 
     radii = []
-    for block in _blocks(np.array(generation) != 0):
+    for block in blocks(np.array(generation) != 0):
         if len(block) == 1 or _has_rank_one(generation[block, block]):
             radii.append(by_route(*((i, i) for i in block)))
         elif len(block) == 2:

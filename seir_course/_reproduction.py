@@ -123,16 +123,17 @@ def symbolic(
     r0(system, values)
     table = on_day_zero(system, values)
     (structure, columns), *others = structures(system, table)
-    if any(other.settling != structure.settling for other, _ in others):
+    known = _formula.assumed(structure)
+    if any((_formula.assumed(it), it.settling) != (known, structure.settling) for it, _ in others):
         raise ValueError(
             "These values switch different flows off, so no one formula holds for them all. "
             "Give single numbers in place of the arrays."
         )
-    known = _formula.assumed(structure)
-    new, moves = (matrix.xreplace(known) for matrix in next_generation(system))
+    column = table[:, columns][:, :1]
+    new, moves = (_formula.linearised(structure, column, m) for m in _per_case.matrices(system))
     kept = _per_case.leading_to_cases(new, moves)
     new, moves = new[kept, kept], moves[kept, kept]
-    sizes = _formula.disease_free(structure, table[:, columns][:, :1])
+    sizes = _formula.disease_free(structure, column)
     used = new.free_symbols | moves.free_symbols
     return new, moves, {x: size.xreplace(known) for x, size in sizes.items() if x in used}
 

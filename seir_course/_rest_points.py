@@ -12,24 +12,19 @@ from typing import Any
 
 import numpy as np
 import sympy
-from scipy.linalg import qr
 
 from ._declaration import Array
-from ._structure import Structure, derivative, distances
+from ._structure import Structure, derivative, distances, is_difference
 
 _MOST_CASES = 128
 _STARTING_NUMBERS = 1200
 _NEWTON_STEPS = 80
 
 
-def _subtracts(total: sympy.Expr) -> bool:
-    return any(term.could_extract_minus_sign() for term in total.args)
-
-
 def _terms(rate: sympy.Expr, states: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
     """Split a rate such as r*S*(1 - S/K) into terms that each keep one sign."""
     parts = [
-        factor.args if factor.is_Add and factor.has(*states) and _subtracts(factor) else [factor]
+        factor.args if is_difference(factor) and factor.has(*states) else [factor]
         for factor in sympy.Mul.make_args(rate)
     ]
     return [sympy.Mul(*factors) for factors in product(*parts)]
@@ -98,11 +93,19 @@ def balances(structure: Structure) -> Iterator[Balance]:
         yield balance(structure, (*some, *(i for i in drained if i not in refilled)))
 
 
+def split_by_laws(laws: Array) -> list[Any]:
+    """Return a column for each conservation law to fix, and the columns that stay free."""
+    from scipy.linalg import qr
+
+    return np.split(qr(laws, pivoting=True)[2], [len(laws)])
+
+
 class Search:
     """The states of rest for one set of values."""
 
     def __init__(self, structure: Structure, initial: Array, constants: Array, size: float) -> None:
-        self.structure, self.constants, self.size = structure, constants, size
+        self.structure, self.size = structure, size
+        self.initial, self.constants = initial, constants
         self.live = [i for i in range(len(initial)) if i not in structure.counters]
         self._draw = np.random.default_rng(0).uniform
         # States of every scale and mix, to see which terms are at work.
@@ -110,7 +113,6 @@ class Search:
         powers = self._draw(-3, 0, (len(initial), count)) + np.linspace(-9, 6, count)
         self._probes = size * 10**powers
         self.laws = self._conservation_laws()
-        self.totals = self.laws @ initial
 
     def _conservation_laws(self) -> Array:
         """Return a row of weights for each total that never changes."""
@@ -122,7 +124,7 @@ class Search:
         found = left[:, sizes < 1e-13].T
         laws = np.zeros((len(found), len(self._probes)))
         if len(found):
-            pivots = qr(found, pivoting=True)[2][: len(found)]
+            pivots = split_by_laws(found)[0]
             weights = np.linalg.solve(found[:, pivots], found)
             whole_numbers = np.abs(weights - weights.round()) < 1e-6
             laws[:, self.live] = np.where(whole_numbers, weights.round(), weights)
@@ -156,7 +158,7 @@ class Search:
     def supports(self, balance: Balance) -> list[frozenset[int]]:
         """Return the sets of compartments that can be the occupied ones in a state of rest."""
         structure, infected = self.structure, {*self.structure.infected}
-        void = self.laws[(self.totals == 0) & (self.laws >= 0).all(axis=1)].any(axis=0)
+        void = self.laws[(self.laws @ self.initial == 0) & (self.laws >= 0).all(axis=1)].any(axis=0)
         possible = frozenset(i for i in self.live if not void[i] and i not in balance.dry)
         breeding = [some for some in structure.populations if structure.crossing("source", some)]
         breeding = [some for some in breeding if not {*some} & self._spread(balance, frozenset())]
@@ -175,7 +177,9 @@ class Search:
         kept = (left for present, left in drained.items() if present in starts or left & infected)
         return sorted((s for s in dict.fromkeys(kept) if not self._piles_up(balance, s)), key=len)
 
-    def _imbalance(self, balance: Balance, present: list[int], logs: Array) -> tuple[Array, Array]:
+    def _imbalance(
+        self, balance: Balance, present: list[int], kept: Array, logs: Array
+    ) -> tuple[Array, Array]:
         """Return log(gain / loss) for each compartment and total, and its slopes in `logs`."""
         states = np.zeros((len(self._probes), len(logs)))
         states[present] = np.exp(logs.T)
@@ -185,7 +189,7 @@ class Search:
         for sign in (1, -1):
             effects = sign * balance.effects[self.live]
             effects = effects * (effects * terms[:, None, :] > 0)
-            laws, totals = np.maximum(sign * self.laws, 0), np.maximum(-sign * self.totals, 0)
+            laws, totals = np.maximum(sign * kept, 0), np.maximum(-sign * kept @ self.initial, 0)
             amount = np.hstack([(effects @ terms[..., None])[..., 0], states.T @ laws.T + totals])
             slope = np.hstack([effects @ slopes, np.tile(laws[:, present], (len(logs), 1, 1))])
             amount = amount + 1e-300  # With neither gain nor loss, a compartment is in balance.
@@ -196,24 +200,32 @@ class Search:
     def roots(self, balance: Balance, support: frozenset[int]) -> list[tuple[Array, int]]:
         """Return the state that each successful start ends at, and in how many ways it can slide."""
         present = sorted(support)
-        count = max(_STARTING_NUMBERS // len(present), 24) if present else 1
+        count = int(np.clip(_STARTING_NUMBERS // len(present), 24, 200)) if present else 1
         depth = self._draw(1, 25, (count, 1))
         logs = np.log(self.size) + 2 - depth * self._draw(0, 1, (count, len(present)))
+        # Of a continuum in a closed population, take a point at which no counter has gained.
+        whole = [
+            [i in some and i in self.live for i in range(len(self.initial))]
+            for some in self.structure.closed
+            if not support.isdisjoint(some)
+        ]
+        kept = np.vstack([self.laws, *whole])
         moving = np.arange(count)
         for _ in range(_NEWTON_STEPS):
-            gaps, slopes = map(np.nan_to_num, self._imbalance(balance, present, logs[moving]))
+            gaps, slopes = map(np.nan_to_num, self._imbalance(balance, present, kept, logs[moving]))
             step = (np.linalg.pinv(slopes, 1e-14) @ gaps[..., None])[..., 0]
             length = np.abs(step).max(axis=1, initial=0)
             logs[moving] -= step / np.maximum(length / 3, 1)[:, None]
             moving = moving[(length > 1e-11) & (np.abs(logs[moving]) < 200).all(axis=1)]
             if not len(moving):
                 break
-        gaps, slopes = self._imbalance(balance, present, logs)
+        gaps, slopes = self._imbalance(balance, present, kept, logs)
         errors = np.abs(gaps).max(axis=1, initial=0)
         best = [k for k in np.argsort(errors) if errors[k] < 1e-13]
         states = np.zeros((len(best), len(self._probes)))
         states[:, present] = np.exp(logs[best])
-        freedoms = (np.linalg.svd(slopes[best], compute_uv=False) < 1e-10).sum(axis=1)
-        # Far enough out, a fixed inflow is lost to rounding and the state only seems to be at rest.
+        binding = slopes[best, : len(self.live) + len(self.laws)]
+        freedoms = (np.linalg.svd(binding, compute_uv=False) < 1e-10).sum(axis=1)
+        # Far enough out, a fixed inflow is lost to rounding and a state only seems at rest.
         pairs = zip(states, freedoms.tolist(), strict=True)
         return [(state, free) for state, free in pairs if not free or state.max() < 1e6 * self.size]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components, shortest_path
 
 from ._declaration import Array, Values, sweep_shape
 from ._equations import System
@@ -36,7 +35,17 @@ def links(expressions: Sequence[sympy.Expr], symbols: Sequence[sympy.Symbol]) ->
 
 def distances(arrows: NDArray[np.bool_]) -> Array:
     """Return the fewest arrows from i to j, or infinity if there is no way."""
+    from scipy.sparse.csgraph import shortest_path
+
     return shortest_path(np.ascontiguousarray(arrows, dtype=float), unweighted=True)
+
+
+def blocks(uses: NDArray[np.bool_]) -> list[list[int]]:
+    """Group the rows that use each other, and put each group after those that it uses."""
+    reaches = np.isfinite(distances(uses))
+    order = np.argsort(reaches.sum(axis=1), kind="stable")
+    groups = (tuple(np.flatnonzero(reaches[i] & reaches[:, i]).tolist()) for i in order)
+    return [list(group) for group in dict.fromkeys(groups)]
 
 
 class Structure:
@@ -48,7 +57,7 @@ class Structure:
     def __init__(self, system: System, exact: dict[sympy.Expr, sympy.Expr]) -> None:
         self.system, self.exact = system, exact
         self.place = {name: i for i, name in enumerate(system.compartments)}
-        self.infected = [self.place[name] for name in system.infected]
+        self.infected = list(system.infected_rows)
         self.rates = [rate.xreplace(exact) for rate in system.rates]
         self.running = [j for j, rate in enumerate(self.rates) if rate != 0]
         # The flows that go on when nobody is infected.
@@ -87,8 +96,14 @@ class Structure:
     @cached_property
     def populations(self) -> list[list[int]]:
         """The sets of compartments that flows join, such as hosts and vectors."""
-        count, label = connected_components(self._arrows(self.running), directed=False)
-        return [np.flatnonzero(label == k).tolist() for k in range(count)]
+        arrows = self._arrows(self.running)
+        return blocks(arrows | arrows.T)
+
+    @cached_property
+    def closed(self) -> list[list[int]]:
+        """The populations that nobody enters or leaves."""
+        effects = self.system.stoichiometry[:, self.running]
+        return [some for some in self.populations if not effects[some].sum(axis=0).any()]
 
     @cached_property
     def susceptible(self) -> list[int]:
@@ -184,6 +199,11 @@ def structures(system: System, table: Array) -> Iterator[tuple[Structure, Any]]:
         return
     for pattern in np.unique(patterns, axis=0):
         yield _structure(system, pattern.tobytes()), (patterns == pattern).all(axis=1)
+
+
+def is_difference(expression: sympy.Expr) -> bool:
+    """Return whether `expression` is a sum with a minus sign in it."""
+    return expression.is_Add and any(term.could_extract_minus_sign() for term in expression.args)
 
 
 def derivative(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
