@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from . import models, plots
 from ._declaration import Flow, Parameter, Steps
 from ._equilibria import Equilibrium
+from ._explorer import Explorer, explore
 from ._fitting import Fit, FitWarning, fit
 from ._model import Model
 from ._run import Run
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Equilibrium",
+    "Explorer",
     "Fit",
     "FitWarning",
     "Flow",
@@ -29,6 +31,7 @@ __all__ = [
     "Parameter",
     "Run",
     "Steps",
+    "explore",
     "fit",
     "models",
     "plots",

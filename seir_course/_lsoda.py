@@ -13,6 +13,8 @@ Bind = Callable[[float], Callable[[Array, float], tuple[float, ...]]]
 
 # The error allowed in each step. Errors add up, so it is far below the 1e-6 promised for a run.
 TOLERANCE = 1e-9
+# Errors are relative down to here, since an infection can fall to 1e-100 and still come back.
+SMALLEST = 1e-270
 _FIRST_STEP, _LARGEST = 1e-7, 1e290
 _STEPS_PER_OUTPUT = 5000
 _STEPS_BEFORE_RESTART, _MOST_RESTARTS = 2000, 100
@@ -43,10 +45,9 @@ def integrate(bind: Bind, y: Array, times: Array, longest: float, floor: Array) 
             full_output=True,
         )
         # Its word is not enough: it also reports success when its step has shrunk to nothing.
-        if "successful" not in report["message"] or report["tcur"][-1] < since[-1] * (1 - 1e-13):
+        arrived = "successful" in report["message"] and report["tcur"][-1] > since[-1] * (1 - 1e-13)
+        if not (arrived and math.isfinite(path[-1].sum())):
             path = _with_restarts(bind, y, times, longest, floor)
-    if not math.isfinite(path[-1].sum()):
-        raise OverflowError
     return path
 
 
@@ -58,7 +59,8 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
     for _ in range(_MOST_RESTARTS):
         since, slopes = times - start, bind(start)
         solver = LSODA(
-            lambda t, y, slopes=slopes: slopes(y, t),
+            # Near the end of the range of floats, rounding turns values negative and then to NaN.
+            lambda t, y, slopes=slopes: slopes(np.where(np.abs(y) < 10 * SMALLEST, 0.0, y), t),
             0.0,
             y,
             since[-1],
@@ -71,12 +73,12 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
             solver.step()
             if solver.status == "failed":
                 raise StuckError
+            if not solver.y.max() < _LARGEST:
+                raise OverflowError
             if since[done] <= solver.t:
                 upto = int(since.searchsorted(solver.t, "right"))
                 path[done:upto], done = solver.dense_output()(since[done:upto]).T, upto
             if solver.status == "finished":
                 return path
         y, start = solver.y, start + solver.t
-        if not y.max() < _LARGEST:
-            raise OverflowError
     raise StuckError

@@ -185,6 +185,8 @@ class Model:
     ) -> Run:
         """Simulate whole people, one random event at a time, by Gillespie's exact method.
 
+        Initial values must be whole numbers. Rates in ``t`` and arrays as values are refused.
+
         Parameters
         ----------
         times : number or array

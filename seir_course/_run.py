@@ -129,14 +129,14 @@ class Run:
 def warn_of_a_lost_wave(run: Run) -> None:
     """Warn if an infection sank past the smallest float although it could have come back."""
     infected = run._states[run._system.infected_rows].max(axis=0, initial=0.0)
-    vanished = infected < 1e-280
+    vanished = infected < 1e-260
     if not vanished.any():
         return
     lost = np.logical_or.accumulate(vanished & np.logical_or.accumulate(~vanished, -1), -1)
     with contextlib.suppress(ValueError):  # a model that has no reproduction number
         if lost.any() and (run.r_effective()[lost] > 1).any():
             warnings.warn(
-                "The infection fell below 1e-280, which is too small for a computer to follow, "
+                "The infection fell below 1e-260, which is too small for a computer to follow, "
                 "and could later spread again. Any wave after that is missing or mistimed. "
                 "Add a trickle of imported cases, such as Flow(None, 'I', '1e-6').",
                 RuntimeWarning,

@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike
 
 from ._declaration import Array, Values, as_numbers, sweep_shape
 from ._equations import System
-from ._lsoda import TOLERANCE, StuckError, integrate
+from ._lsoda import SMALLEST, TOLERANCE, StuckError, integrate
 from ._progress import progress, require_room
 from ._slopes import binder, can_hit_zero
 
-# Errors are relative down to here, since an infection can fall to 1e-100 and still come back.
-_SMALLEST = 1e-290
 _CLOCK_SAMPLES = 20_001
 
 
@@ -83,8 +81,8 @@ def _follow(
             floor[uninfected] = 1e-13 * (y.max() or 1.0)
             path = attempt(floor)
         peak = path.max(axis=0)
-        if ((peak > 0) & (floor > np.maximum(peak * TOLERANCE, _SMALLEST))).any():
-            path = attempt(np.clip(peak * TOLERANCE * 1e-3, _SMALLEST, floor))
+        if ((peak > 0) & (floor > np.maximum(peak * TOLERANCE, SMALLEST))).any():
+            path = attempt(np.clip(peak * TOLERANCE * 1e-3, SMALLEST, floor))
     except (ArithmeticError, ValueError, TypeError) as error:
         raise ValueError(_failure(system, error, times[-1])) from None
     return np.maximum(path, 0.0, out=path)
@@ -108,12 +106,14 @@ def error_floor(system: System, y: Array) -> Array:
     positive = y > 0
     least = np.where(positive, y, 1.0).min(axis=0)
     # What starts at 0 has no size to be relative to; the smallest seed sets its scale.
-    floor = np.where(positive, _SMALLEST, np.maximum(1e-3 * TOLERANCE * least, _SMALLEST))
+    floor = np.where(positive, 1e-40 * y, 1e-3 * TOLERANCE * least)
+    # An infection is followed all the way down, through whichever compartments it starts in.
     infected = system.infected_rows
-    floor[infected] = np.where(positive[infected].any(axis=0), floor[infected], _SMALLEST**0.5)
+    unseeded = np.where(positive[infected].any(axis=0), floor[infected], SMALLEST**0.5)
+    floor[infected] = np.where(positive[infected], SMALLEST, unseeded)
     for i in can_hit_zero(system):
         floor[i] = 1e-3 * TOLERANCE * np.maximum(y[i], least)
-    return floor
+    return np.maximum(floor, SMALLEST)
 
 
 def longest_step(system: System, constants: list[Any], start: float, end: float) -> float:

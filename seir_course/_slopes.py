@@ -39,8 +39,6 @@ def _source(system: System, counted: tuple[int, ...]) -> str:
     body = [f"{', '.join(names[:size])}, _ = y.tolist()"]
     if system.clocks:
         body.append("t += start")
-    # Past the range of floats an infection can turn negative by rounding, and would grow from there.
-    body += [f"if -1e-200 < y{i} < 0.0: y{i} = 0.0" for i in system.infected_rows]
     body += [f"y{i} = max(y{i}, 0.0)" for i in can_hit_zero(system)]
     body += [
         f"r{j} = {sympy.pycode(rate.xreplace(system.code_names))}"

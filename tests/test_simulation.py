@@ -124,12 +124,12 @@ def test_an_infection_returns_from_a_deep_trough():
 def test_a_trough_too_deep_for_floats_is_reported():
     with pytest.warns(RuntimeWarning, match="missing or mistimed"):
         run = models.sir_demography.simulate(60_000, beta=0.01, gamma=0.5, mu=1 / 25550)
-    assert run["I"][10_000] < 1e-280
+    assert run["I"][10_000] < 1e-260
 
 
 @pytest.mark.filterwarnings("error")
 def test_an_outbreak_that_is_over_for_good_is_not():
-    assert models.sir.simulate(2000)["I"][-1] < 1e-280
+    assert models.sir.simulate(2000)["I"][-1] < 1e-260
 
 
 def test_a_trough_is_followed_when_the_infection_starts_from_nothing():
