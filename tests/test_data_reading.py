@@ -1,4 +1,4 @@
-"""read_cases on made-up files: the layouts and forms that it reads, and the doubts that it names."""
+"""read_cases on made-up files: the layouts and forms it reads, and the doubts it names."""
 
 import datetime
 import warnings
@@ -69,6 +69,12 @@ LAYOUTS = {
     "facts above": (f"Source,Ministry\nPopulation,500\n{PLAIN}", {"value": "cases"}),
     "empty rows": (",,\n,date,n\n,,\n,@1,5\n\n,@2,8\n,@3,13\n,,", {}),
     "header repeated": ("date,n\n@1,5\ndate,n\n@2,8\n@3,13", {}),
+    "comments": ("# us, today\nd,n\n@1,5\n# late, sorry\n@2,8\n@3,13", {}),
+    "title, no header": ("Cases in Peru\n@1,5\n@2,8\n@3,13", {}),
+    "two-row header": (
+        "Fecha,Casos,\n,Nuevos,Total\n@1,5,5\n@2,8,13\n@3,13,26",
+        {"value": "nuevos", "date": "fecha"},
+    ),
     "tags": ("date,n\n#date,#affected\n@1,5\n@2,8\n@3,13", {}),
     "units": ("date,n\nday,people\n@1,5\n@2,8\n@3,13", {"value": "n"}),
     "line in a name": ('date,"new\ncases",x\n@1,5,0\n@2,8,0\n@3,13,0', {"value": "New_Cases"}),
@@ -159,6 +165,7 @@ def test_date_forms(read, form):
         ("year_week,n\n2020-53,1\n2021-01,2", ["2020-12-28", "2021-01-04"]),
         ("año,semana,n\n2020,53,1\n2021,1,2", ["2020-12-28", "2021-01-04"]),
         ("month,n\nenero 2020,1\nFeb 2020,2", ["2020-01-01", "2020-02-01"]),
+        ("month,n\n2020-01,1\n2020-02,2", ["2020-01-01", "2020-02-01"]),
         ("d,n\n22/01/78,1\n23/01/78,2", ["1978-01-22", "1978-01-23"]),
         ("d,n\n@1,1", ["2020-03-12"]),
     ],
@@ -231,6 +238,21 @@ def test_a_count_with_no_date_is_reported(read):
         assert as_dict(read(PLAIN + "unknown,4")) == EXPECTED
 
 
+def test_a_renamed_place_is_reported_but_a_neighbour_is_not(read):
+    content = "c,d,n\nMainland China,@1,1\nChina,@2,2\nIndochina,@2,7\nChina,@3,3"
+    with pytest.warns(UserWarning, match="Rows for 'Mainland China' are left out"):
+        assert read(content, where="China").tolist() == [2, 3]
+
+
+def test_counts_that_look_like_dates(read):
+    assert read("d,n\n@1,19990101\n@2,20100202", value="n").tolist() == [19990101, 20100202]
+
+
+def test_a_file_that_mixes_two_encodings(read):
+    content = dated("c,d,n\nPerú,@1,5\n").encode() + dated("Perú,@2,8").encode("cp1252")
+    assert read(content, where="Perú").tolist() == [5, 8]
+
+
 def test_a_blank_is_not_summed_as_zero(read):
     with pytest.warns(UserWarning, match="No count on 2020-03-13"):
         np.testing.assert_array_equal(
@@ -268,6 +290,9 @@ DOUBTS = [
     ("d,n\n@1,987\n@2,1,234", {}, "Row 3 has more cells"),
     ("d,cases\n@1,5\n@2,8\nd,deaths\n@3,1", {}, "Row 4.*another table"),
     ('d,n\n@1,"5\n@2,8', {}, "quotation mark"),
+    ("c,@1,@2\nA,1,2\n\nc,2020-04-01,2020-04-02\nB,3,4", {"where": "B"}, "another table"),
+    ("c,@1,@2\nA,<5,<5\nB,7,8", {"repeated": "sum"}, "missing="),
+    ("c,note,d,n\nA,,@1,1\nA,,@2,1\nA,late, sorry,@3,1", {"where": "A"}, "Row 4 has more"),
     ("d,a,b\n@1,,1\n@2,,2", {"value": "a"}, "no figures"),
     ("d,sex\n@1,f\n@2,m", {}, "repeated='count'"),
     ("day,n\n1,5\n2,8", {}, "no dates"),

@@ -3,12 +3,14 @@
 import codecs
 import csv
 import io
+import re
 import zipfile
 from collections import Counter
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ._dates import is_date
@@ -18,6 +20,8 @@ MEGABYTE = 1_000_000
 LARGEST_FILE = 200 * MEGABYTE
 LARGEST_UNPACKED_WORKBOOK = 50 * MEGABYTE
 TOP_ROWS = 100
+CELLS_AT_A_TIME = 1_000_000
+NOT_A_TABLE = re.compile(r"\s*(<!doctype|<html|<\?xml|<table|\[?\s*\{)", re.IGNORECASE)
 SAVE_AGAIN = "Open it in a spreadsheet and save the table as CSV or xlsx."
 
 
@@ -42,6 +46,8 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
         return Grid(_read_workbook(content, sheet), "", {})
     if content.startswith(b"\x1f\x8b"):
         raise ValueError("The file is compressed. Unpack it first.")
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
+        raise ValueError(f"The file is a PDF, or an old (xls) or locked workbook. {SAVE_AGAIN}")
     if sheet is not None:
         raise ValueError("Only an xlsx workbook has sheets. Leave out sheet=.")
     content = _as_utf8(content, encoding)
@@ -62,31 +68,33 @@ def _refuse_large(size: int, limit: int, subject: str) -> None:
 
 
 def _as_utf8(content: bytes, encoding: str | None) -> bytes:
+    try:
+        text = content.decode(encoding) if encoding else _decoded(content)
+    except (UnicodeError, LookupError):
+        raise ValueError(
+            f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}. Name its "
+            "encoding, as in encoding='cp850', or save it as CSV in UTF-8."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text or NOT_A_TABLE.match(text):
+        raise ValueError(f"The file is a web page, JSON or binary, not a table. {SAVE_AGAIN}")
+    return text.replace("\r\n", "\n").replace("\r", "\n").encode()
+
+
+def _decoded(content: bytes) -> str:
     start = content[:1000]
-    if encoding:
-        candidates = [encoding]
-    elif start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        candidates = ["utf-32"]
-    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        candidates = ["utf-16"]
-    elif start.count(0) > len(start) / 4:
-        candidates = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    else:
-        candidates = ["utf-8", "cp1252"]
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
-        raise ValueError(f"The file is a PDF, or an old (xls) or locked workbook. {SAVE_AGAIN}")
-    for candidate in candidates:
-        try:
-            text = content.decode(candidate).lstrip("\ufeff").rstrip("\x00\x1a")
-        except (UnicodeError, LookupError):
-            continue
-        if "\x00" in text or text[:100].lstrip().startswith(("<", "{", "[{")):
-            raise ValueError(f"The file is a web page, JSON or binary, not a table. {SAVE_AGAIN}")
-        return text.replace("\r\n", "\n").replace("\r", "\n").encode()
-    raise ValueError(
-        f"The file is not text in {' or '.join(candidates)}. Name its encoding, as in "
-        "encoding='cp850', or save it as CSV in UTF-8."
-    )
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return content.decode("utf-32")
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    if start.count(0) > len(start) / 4:  # UTF-16 with no mark: every other byte is 0
+        little_endian = start[1::2].count(0) > start[::2].count(0)
+        return content.decode("utf-16-le" if little_endian else "utf-16-be")
+    # Bytes that are not UTF-8 are taken one by one as Windows-1252, since some files mix the two.
+    text = content.decode(errors="surrogateescape")
+    for stray in set(re.findall("[\udc80-\udcff]", text)):
+        text = text.replace(stray, stray.encode(errors="surrogateescape").decode("cp1252"))
+    return text
 
 
 def _read_text(content: bytes) -> Grid:
@@ -94,20 +102,32 @@ def _read_text(content: bytes) -> Grid:
     splits = {separator: _top_rows(start, separator) for separator in ",;\t|"}
     separator = max(splits, key=lambda each: _likeness_to_a_table(splits[each]))
     lengths = {number: len(row) for number, row in enumerate(splits[separator], start=1)}
-    # A made-up header fixes the width; its one spare column shows up rows that are too long.
-    columns = range(max(lengths.values(), default=0) + 1)
-    cells = pd.read_csv(
-        io.BytesIO(f"{separator.join(map(str, columns))}\n".encode() + content),
+    # One spare column shows up the rows that are too long.
+    width = max(lengths.values(), default=0) + 1
+    return Grid(_split(content, separator, width), separator, lengths)
+
+
+def _split(content: bytes, separator: str, width: int) -> pd.DataFrame:
+    made_up_header = separator.join(map(str, range(width))) + "\n"
+    chunks = pd.read_csv(
+        io.BytesIO(made_up_header.encode() + content),
         sep=separator,
-        usecols=columns,
+        usecols=range(width),
         index_col=False,
         dtype=object,
         na_filter=False,
         skip_blank_lines=False,
         skipinitialspace=True,
+        chunksize=CELLS_AT_A_TIME // width + 1,
     )
-    cells.index, cells.columns = range(1, len(cells) + 1), columns
-    return Grid(cells, separator, lengths)
+    cells = np.empty((content.count(b"\n") + 1, width), dtype=object)
+    filled = 0
+    for chunk in chunks:
+        # Equal cells share one string, which is what keeps a large file within memory.
+        codes, texts = pd.factorize(chunk.to_numpy().ravel())
+        cells[filled : filled + len(chunk)] = texts[codes].reshape(chunk.shape)
+        filled += len(chunk)
+    return pd.DataFrame(cells[:filled], index=range(1, filled + 1), dtype=object, copy=False)
 
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:
@@ -136,7 +156,8 @@ def _read_workbook(content: bytes, sheet: str | None) -> pd.DataFrame:
             return _sheet_cells(workbook, name)
     except (zipfile.BadZipFile, KeyError, SyntaxError):
         raise ValueError(
-            f"The file is not an xlsx workbook, or is damaged. Unpack it if it is a zip. {SAVE_AGAIN}"
+            "The file is damaged, or is not an xlsx workbook. If it is a zip, unpack it. "
+            + SAVE_AGAIN
         ) from None
 
 

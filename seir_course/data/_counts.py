@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ._names import match
-from ._notices import notify, report_oddities
+from ._notices import before_gaps, notify, report_oddities
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -72,7 +72,7 @@ def cumulative(counts: pd.Series, *, before: float = 0) -> pd.Series:
     [82.0, 180.0, 298.0]
     """
     counts = _checked(counts)
-    if counts.isna().any():
+    if counts.isna().any() or before_gaps(counts).size:
         notify("Some counts are missing, so the totals after them may be too low.")
     return before + counts.cumsum()
 

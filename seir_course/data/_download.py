@@ -86,8 +86,6 @@ def is_downloaded() -> bool:
 
 def local_copy(source: Source, key: str) -> Path:
     """Give the path of a source's file, downloading it on first use."""
-    if key not in source.files:
-        raise ValueError(f"There is no series for {key!r}. Choose from: {', '.join(source.files)}.")
     path = _folder() / source.files[key]
     if not path.is_file():
         if os.environ.get("SEIR_COURSE_DATA"):
@@ -97,6 +95,8 @@ def local_copy(source: Source, key: str) -> Path:
             )
         print(f"Downloading {path.name}, once. {source.credit}")
         _fetch(source, path.name)
+    elif fault := _fault(path, source):
+        raise OSError(f"{path} {fault}. Delete it, and run `seir-course data`.")
     return path
 
 
@@ -116,9 +116,10 @@ def _fetch(source: Source, name: str) -> None:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             arrival = Path(scratch, name)
             pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)(address, str(arrival), None)
-            _check_whole(arrival, source.required_column)
+            if fault := _fault(arrival, source):
+                raise OSError(f"what arrived {fault}.")
             arrival.replace(folder / name)
-    except (OSError, csv.Error) as error:
+    except OSError as error:
         raise OSError(
             f"Could not download {name}: {error}\nCheck your connection and run `seir-course data` "
             f"again. Or save {address} as {folder / name} yourself, or set SEIR_COURSE_DATA to a "
@@ -126,11 +127,10 @@ def _fetch(source: Source, name: str) -> None:
         ) from None
 
 
-def _check_whole(path: Path, required_column: str) -> None:
-    # Publishers revise their files, so the shape is checked and not a checksum.
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        rows = [row for row in csv.reader(file) if row]
-    if not rows or required_column not in rows[0]:
-        raise OSError("what arrived is not the table (perhaps a network's sign-in page).")
-    if len(rows) < 2 or len(rows[-1]) != len(rows[0]):
-        raise OSError("the file was cut off.")
+def _fault(path: Path, source: Source) -> str | None:
+    """Say what is wrong with a file. Publishers revise theirs, so a checksum would not do."""
+    lines = path.read_text(encoding="utf-8-sig", errors="replace").strip().splitlines()
+    if len(lines) < 2 or source.required_column not in lines[0].split(","):
+        return "is not the publisher's table (it may be a network's sign-in page)"
+    header, last_row = csv.reader([lines[0], lines[-1]])
+    return None if len(last_row) == len(header) else "is cut off"

@@ -14,7 +14,7 @@ from ._numbers import is_blank, is_number
 
 DATE_PARTS = {
     "year": "year|ano|anio|(iso|epi)year",
-    "month": "month|mes",
+    "month": "(year)?month|mes",
     "day": "day|dia",
     "week": "(iso|epi)?week|semana(epidemiologica)?|yearweek",
 }
@@ -46,7 +46,8 @@ def find_table(grid: Grid, date: str | None, value: str | None) -> Table:
         header = _row_of_names(sample, dated, [name for name in (date, value) if name])
     names = _column_names(sample, header, wide)
     rows = cells.loc[(header or 0) + 1 :].set_axis(names, axis="columns")
-    overflow = names[grid.row_lengths.get(header or 0, len(names)) :]
+    header_length = grid.row_lengths.get(header or 0, 0)
+    overflow = names[header_length:] if header_length > 1 else []
     sample = _sample(rows).drop(columns=overflow)
     if sample.empty:
         raise ValueError("There are no rows under the header.")
@@ -56,7 +57,7 @@ def find_table(grid: Grid, date: str | None, value: str | None) -> Table:
         date_headings = _date_headings(dict(zip(names, cells.loc[header], strict=True)), sample)
         sample = sample[sample[list(date_headings)].map(is_number).any(axis="columns")]
     else:
-        date_column = match(date, sample, "column") if date else _date_column(sample)
+        date_column = match(date, sample, "column") if date else _date_column(sample, value)
         if date_column is None:
             date_column = "joined date"
             rows = rows.assign(**{date_column: _joined_dates(rows)})
@@ -120,11 +121,13 @@ def _row_of_names(sample: pd.DataFrame, dated: pd.DataFrame, wanted: list[str]) 
 
 def _column_names(sample: pd.DataFrame, header: int | None, wide: bool) -> list[str]:
     names = list(sample.loc[header]) if header else [""] * sample.shape[1]
-    filled = [name for name in names if name]
-    if header and not wide and len(set(filled)) < len(filled) and header - 1 in sample.index:
-        # Names repeat under a row of merged headings, such as Peru over cases and deaths.
-        groups = sample.loc[header - 1].mask(lambda row: row == "").ffill().fillna("")
-        names = [name and f"{group} {name}" for group, name in zip(groups, names, strict=True)]
+    if header and not wide and header - 1 in sample.index:
+        above, filled = sample.loc[header - 1], [name for name in names if name]
+        if len(set(filled)) < len(filled):
+            # Names repeat under a row of merged headings, such as Peru over cases and deaths.
+            groups = above.mask(above == "").ffill().fillna("")
+            names = [name and f"{group} {name}" for group, name in zip(groups, names, strict=True)]
+        names = [name or upper for name, upper in zip(names, above, strict=True)]
     names = [" ".join(name.split()) for name in names]
     uses = Counter(names)
     return [
@@ -149,8 +152,10 @@ def _date_headings(headings: dict[str, str], sample: pd.DataFrame) -> dict[str, 
     }
 
 
-def _date_column(sample: pd.DataFrame) -> str | None:
+def _date_column(sample: pd.DataFrame, value: str | None) -> str | None:
     """Find the column of dates. Give None if they have to be joined from their parts."""
+    # Counts of eight digits can look like dates.
+    sample = sample[[name for name in sample if value is None or plain(name) != plain(value)]]
     dated = sample.map(is_date)
     found = list(sample.columns[_mostly_dates(sample, dated)] if dated.sum().max() > 1 else [])
     # A column that holds one date throughout says when the file was made.
@@ -173,10 +178,10 @@ def _date_parts(names: list[str]) -> dict[str, str]:
         for name in names
         if re.fullmatch(pattern, plain(name))
     }
-    for needed in (("year", "month", "day"), ("year", "week"), ("year", "month")):
-        if all(part in parts for part in needed):
-            return {part: parts[part] for part in needed}
-    return {"week": parts["week"]} if plain(parts.get("week")) == "yearweek" else {}
+    for needed in ("year month day", "year week", "year month", "week", "month"):
+        if all(part in parts for part in needed.split()):
+            return {part: parts[part] for part in needed.split()}
+    return {}
 
 
 def _joined_dates(rows: pd.DataFrame) -> pd.Series:
@@ -186,7 +191,8 @@ def _joined_dates(rows: pd.DataFrame) -> pd.Series:
         weeks = parts["year"] + "-" + parts["week"] if "year" in parts else parts["week"]
         return weeks.str.replace(r"^(\d{4})-?[wW]?(?=\d)", r"\1-W", regex=True)
     months = parts["month"].map(lambda month: str(MONTHS.get(month.lower(), month)))
-    return parts["year"] + "-" + months + "-" + parts.get("day", "1")
+    months = parts["year"] + "-" + months if "year" in parts else months
+    return months + "-" + parts.get("day", "1")
 
 
 def _holds_numbers(column: pd.Series, sample: pd.Series) -> bool:

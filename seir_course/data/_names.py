@@ -22,15 +22,21 @@ def listing(names: Iterable[object]) -> str:
     return f"{shown} and {left_out} more" if left_out > 0 else shown
 
 
-def not_found(wanted: object, names: Iterable[str], kind: str) -> ValueError:
-    """Make the error for an unknown name, which offers the nearest ones."""
-    known = {plain(name): name for name in dict.fromkeys(names) if name}
+def similar(wanted: object, names: Iterable[str]) -> list[str]:
+    """List the names that contain the wanted one, or are spelt much like it."""
+    known = {plain(name): name for name in names if name}
     near = [key for key in known if plain(wanted) in key]
     near += difflib.get_close_matches(plain(wanted), known, cutoff=0.7)
-    if near:
-        advice = f"Did you mean {listing(known[key] for key in near)}?"
+    return [known[key] for key in dict.fromkeys(near)]
+
+
+def not_found(wanted: object, names: Iterable[str], kind: str) -> ValueError:
+    """Make the error for an unknown name, which offers the nearest ones."""
+    known = [name for name in dict.fromkeys(names) if name]
+    if near := similar(wanted, known):
+        advice = f"Did you mean {listing(near)}?"
     else:
-        advice = f"Choose from {listing(known.values())}." if known else "Leave it out."
+        advice = f"Choose from {listing(known)}." if known else "Leave it out."
     return ValueError(f"There is no {kind} {wanted!r}. {advice}")
 
 

@@ -33,6 +33,7 @@ def jhu(kind: str, place: str) -> pd.Series:
     >>> if data.is_downloaded():
     ...     first_wave = data.jhu("confirmed", "Hubei").loc[:"2020-04-30"]
     """
+    kind = match(kind, JHU.files, "kind of count")
     table = pd.read_csv(local_copy(JHU, kind)).drop(columns=["Lat", "Long"])
     provinces, countries = table.pop("Province/State"), table.pop("Country/Region")
     place = match(place, [*countries, *provinces.dropna()], "place")

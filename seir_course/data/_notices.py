@@ -17,12 +17,17 @@ def report_oddities(counts: pd.Series) -> None:
         notes.append(f"Negative on {_dates(negative)}: usually a correction, and kept as it is.")
     if (blank := counts.index[counts.isna()]).size:
         notes.append(f"No count on {_dates(blank)}: left missing (NaN), not 0.")
-    steps = counts.index[1:] - counts.index[:-1]
-    # The margin lets months of 28 to 31 days pass as even steps.
-    if steps.size and (gaps := counts.index[:-1][steps > 1.4 * steps.min()]).size:
+    if (gaps := before_gaps(counts)).size:
         notes.append(f"A gap follows {_dates(gaps)}: nothing is filled in.")
     if notes:
         notify(" ".join(notes))
+
+
+def before_gaps(counts: pd.Series) -> pd.DatetimeIndex:
+    """Give the dates that are followed by a longer step than the series' shortest."""
+    steps = counts.index[1:] - counts.index[:-1]
+    # The margin lets months of 28 to 31 days pass as even steps.
+    return counts.index[:-1][steps > 1.4 * steps.min()] if steps.size else counts.index[:0]
 
 
 def _dates(dates: pd.DatetimeIndex) -> str:

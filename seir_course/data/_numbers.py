@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from ._notices import notify
@@ -27,24 +28,35 @@ def is_blank(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
-    return cell.isdecimal() or any(_number(cell, mark) is not None for mark in ".,")
+    return any(_number(cell, mark) is not None for mark in ".,")
 
 
 def parse_numbers(
-    cells: pd.Series, decimal: str | None, other_cells: Iterable[str], separator: str
-) -> pd.Series:
-    """Read cells, indexed by row number, as floats. Blanks become NaN."""
-    filled = [cell for cell in cells.unique() if not is_blank(cell)]
-    decimal = decimal or _decimal_mark(filled, other_cells, separator)
-    numbers = {cell: _number(cell, decimal) for cell in filled}
-    for cell, number in numbers.items():
-        if number is None:
+    cells: pd.DataFrame,
+    missing: set[str],
+    decimal: str | None,
+    other_cells: Iterable[str],
+    separator: str,
+) -> pd.DataFrame:
+    """Read cells, indexed by row number, as floats. Blanks and `missing` marks become NaN."""
+    codes, texts = pd.factorize(cells.to_numpy().ravel())
+    codes = codes.reshape(cells.shape)
+    filled = {
+        code: text
+        for code, text in enumerate(texts)
+        if not is_blank(text) and text.strip() not in missing
+    }
+    decimal = decimal or _decimal_mark(list(filled.values()), other_cells, separator)
+    numbers = np.full(len(texts), np.nan)
+    for code, text in filled.items():
+        if (number := _number(text, decimal)) is None:
             raise ValueError(
-                f"Row {cells.index[cells == cell][0]} has {cell!r} where a number should be (with "
-                f"decimal={decimal!r}). Correct it, or pass missing=[{cell.strip()!r}] to leave "
-                "it missing."
+                f"Row {cells.index[(codes == code).any(axis=1)][0]} has {text!r} where a number "
+                f"should be (with decimal={decimal!r}). Correct it, or pass "
+                f"missing=[{text.strip()!r}] to leave it missing."
             )
-    return cells.map(numbers).astype(float)
+        numbers[code] = number
+    return pd.DataFrame(numbers[codes], index=cells.index, copy=False)
 
 
 def _tidy(cell: str) -> str:
@@ -52,6 +64,8 @@ def _tidy(cell: str) -> str:
 
 
 def _number(cell: str, decimal: str) -> float | None:
+    if cell.isdecimal():
+        return float(cell)
     text = _tidy(cell).rstrip("*")
     if not NUMBER[decimal].fullmatch(text):
         return None

@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ._cells import read_grid
-from ._dates import START_OF_A_DATE, parse_dates
+from ._dates import START_OF_A_DATE, is_date, parse_dates
 from ._layout import Table, find_table
 from ._names import listing, plain
 from ._notices import notify, report_oddities
 from ._numbers import is_blank, is_number, parse_numbers
 from ._selection import Where, only_number_column, refuse_mixed_series, select
+
+# Cells by row number, and their dates as one row or one column that broadcasts over them.
+DatedCells = tuple[pd.DataFrame, np.ndarray]
 
 
 def read_cases(
@@ -89,23 +92,26 @@ def read_cases(
     table = find_table(grid, date, value)
     rows, column = select(table, value, where)
 
+    if repeated == "count" and (column or table.date_column is None):
+        raise ValueError(
+            "repeated='count' needs one row for each case, and no column in value=. To add up "
+            "counts, pass repeated='sum'."
+        )
     if table.date_column is None:
-        entries = _entries_across(table, rows, dayfirst, repeated)
+        cells, dates = _counts_across(table, rows, dayfirst)
     elif repeated == "count":
-        if column:
-            raise ValueError("repeated='count' counts rows. Leave out value=, or use 'sum'.")
-        entries = _entries_down(table, rows, pd.Series("1", index=rows.index), dayfirst)
+        cells, dates = _counts_down(table, rows, pd.Series("1", index=rows.index), dayfirst)
     else:
         column = column or only_number_column(table)
-        entries = _entries_down(table, rows, rows[column], dayfirst)
-    rows = rows.loc[entries.index.unique()]
-    _refuse_overflow(table, rows)
+        cells, dates = _counts_down(table, rows, rows[column], dayfirst)
+    _refuse_overflow(table, rows, cells.index)
     if repeated not in ("sum", "count"):
-        refuse_mixed_series(table, rows, repeated is None and entries["date"].duplicated().any())
+        dates_repeat = repeated is None and len(np.unique(dates)) < cells.size
+        refuse_mixed_series(table, rows.loc[cells.index], dates_repeat)
 
-    cells = _blanked(entries["cell"], missing)
-    numbers = parse_numbers(cells, decimal, table.sample.to_numpy().flat, grid.separator)
-    counts = _one_for_each_date(numbers, entries["date"], repeated)
+    marks = set(map(str, missing if isinstance(missing, list | tuple) else [missing]))
+    numbers = parse_numbers(cells, marks, decimal, table.sample.to_numpy().flat, grid.separator)
+    counts = _one_for_each_date(numbers, dates, repeated)
     if counts.isna().all():
         raise ValueError("The rows chosen hold no figures. Check value= and where=.")
     counts = counts.loc[counts.first_valid_index() : counts.last_valid_index()]
@@ -118,31 +124,25 @@ def _check_choice(name: str, given: object, choices: tuple[object, ...]) -> None
         raise ValueError(f"{name} must be one of {listing(choices)}, not {given!r}.")
 
 
-def _entries_across(
-    table: Table, rows: pd.DataFrame, dayfirst: bool | None, repeated: str | None
-) -> pd.DataFrame:
-    """Give a date and a cell for each count in a table whose dates run along the header."""
-    if repeated == "count":
-        raise ValueError("repeated='count' needs one row for each case. Use repeated='sum'.")
+def _counts_across(table: Table, rows: pd.DataFrame, dayfirst: bool | None) -> DatedCells:
+    """Give the cells under a header of dates."""
     headings = pd.Series(table.date_headings)
     dates = parse_dates(headings, dayfirst)
     if dates.isna().any():
         raise _bad_date("The header", headings[dates.isna()].iloc[0])
-    cells = rows[headings.index].to_numpy()
-    # Footnotes and empty rows have no number under any date.
-    counted = np.array([any(map(is_number, row)) for row in cells], dtype=bool)
-    rows, cells = rows[counted], cells[counted]
-    if repeated is None and len(rows) > 1:
-        refuse_mixed_series(table, rows, dates_repeat=True)
-    index = rows.index.repeat(len(dates))
-    cell = pd.Series(cells.ravel(), index=index, dtype=object)
-    return cell.to_frame("cell").assign(date=np.tile(dates, len(rows)))
+    first = table.rows[headings.index[0]].drop_duplicates()
+    later_headers = [is_date(cell) and not is_number(cell) for cell in first]
+    _refuse_second_table(first.loc[later_headers], headings.index[0])
+    cells = rows[headings.index]
+    # Footnotes and empty rows have no number under any date, and do not fill them all.
+    counted = [any(map(is_number, row)) or all(row) for row in cells.to_numpy()]
+    return cells.loc[counted], dates.to_numpy()[np.newaxis, :]
 
 
-def _entries_down(
+def _counts_down(
     table: Table, rows: pd.DataFrame, cells: pd.Series, dayfirst: bool | None
-) -> pd.DataFrame:
-    """Give a date and a cell for each dated row. No count is passed over in silence."""
+) -> DatedCells:
+    """Give the cells beside a column of dates. No count is passed over in silence."""
     # Every row of the file is evidence for the order of day and month, not only those chosen.
     all_dates = parse_dates(table.rows[table.date_column], dayfirst)
     dates, written = all_dates[rows.index], rows[table.date_column]
@@ -155,12 +155,13 @@ def _entries_down(
         if not plain(text).startswith("total") and any(rows.loc[row]):
             left_out.append(row)
     if left_out:
-        notify(f"Rows with no date are left out: {listing(left_out)}.")
+        notify(f"Rows with no date are left out: {listing(left_out)}. Date them to keep them.")
     if cells.name and not undated.all():
         between = slice(dates.first_valid_index(), dates.last_valid_index())
-        others = table.rows.loc[all_dates.isna(), cells.name].loc[between]
+        others = table.rows[all_dates.isna()].loc[between]
+        others = others.loc[~others.iloc[:, 0].str.startswith("#"), cells.name]
         _refuse_second_table(others, str(cells.name))
-    return pd.DataFrame({"date": dates, "cell": cells})[~undated]
+    return cells[~undated].to_frame(), dates[~undated].to_numpy()[:, np.newaxis]
 
 
 def _bad_date(place: str, text: str) -> ValueError:
@@ -179,37 +180,41 @@ def _refuse_second_table(undated_cells: pd.Series, column: str) -> None:
             )
 
 
-def _refuse_overflow(table: Table, rows: pd.DataFrame) -> None:
-    too_long = rows.index[rows[table.overflow].map(str.strip).ne("").any(axis="columns")]
-    if too_long.size:
-        raise ValueError(
-            f"Row {too_long[0]} has more cells than the header, so its columns may have slipped. "
-            'Name every column, and put quotation marks round any cell such as "1,234".'
-        )
+def _refuse_overflow(table: Table, rows: pd.DataFrame, counted: pd.Index) -> None:
+    for number in rows.index[rows[table.overflow].ne("").any(axis="columns")]:
+        row = rows.loc[number]
+        # A footnote may be too long; a row of counts may not, even if its date has slipped too.
+        if number in counted or (any(map(is_date, row)) and any(map(is_number, row))):
+            raise ValueError(
+                f"Row {number} has more cells than the header, so its columns may have slipped. "
+                'Name every column, and put quotation marks round any cell such as "1,234".'
+            )
 
 
-def _blanked(cells: pd.Series, missing: str | int | Sequence[str | int]) -> pd.Series:
-    marks = missing if isinstance(missing, list | tuple) else [missing]
-    marked = {str(mark).strip() for mark in marks}
-    return cells.mask(cells.isin([cell for cell in cells.unique() if cell.strip() in marked]), "")
-
-
-def _one_for_each_date(numbers: pd.Series, dates: pd.Series, repeated: str | None) -> pd.Series:
-    counts = numbers.set_axis(pd.DatetimeIndex(dates))
+def _one_for_each_date(numbers: pd.DataFrame, dates: np.ndarray, repeated: str | None) -> pd.Series:
+    if repeated == "sum":
+        return _summed(numbers, dates)
+    index = pd.DatetimeIndex(np.broadcast_to(dates, numbers.shape).ravel())
+    counts = pd.Series(numbers.to_numpy().ravel(), index=index)
     if repeated == "count":
         return counts.resample("D").sum()
-    if repeated == "sum":
-        by_date = counts.groupby(level=0)
-        totals = by_date.sum()
-        telling = (by_date.count() > 2) & (totals > 0)
-        if telling.any() and (2 * by_date.max() == totals)[telling].mean() > 0.9:
-            notify("One row is the total of the others, so the sum counts every case twice.")
-        return totals.where(by_date.count() == by_date.size())
-    if repeated is None and counts.index.has_duplicates:
-        first = counts.index[counts.index.duplicated()][0]
+    if repeated is None and index.has_duplicates:
+        first = index[index.duplicated()][0]
+        rows = numbers.index.repeat(numbers.shape[1])[index == first]
         raise ValueError(
-            f"Dates are repeated: {first:%Y-%m-%d} is in rows "
-            f"{listing(numbers.index[counts.index == first].tolist())}. Choose rows with "
-            "where={'column': 'label'}, or pass repeated='sum', 'first' or 'last'."
+            f"Dates are repeated: {first:%Y-%m-%d} is in rows {listing(rows.tolist())}. Choose "
+            "rows with where={'column': 'label'}, or pass repeated='sum', 'first' or 'last'."
         )
-    return counts[~counts.index.duplicated(keep=repeated or "first")].sort_index()
+    return counts[~index.duplicated(keep=repeated or "first")].sort_index()
+
+
+def _summed(numbers: pd.DataFrame, dates: np.ndarray) -> pd.Series:
+    """Add up the counts of each date. A sum with a blank in it is missing."""
+    by_date = numbers.T if dates.shape[1] > 1 else numbers
+    by_date = by_date.set_axis(pd.DatetimeIndex(dates.ravel()))
+    totals = by_date.sum(axis="columns").groupby(level=0).sum()
+    largest = by_date.max(axis="columns").groupby(level=0).max()
+    parts = (by_date > 0).sum(axis="columns").groupby(level=0).sum()
+    if (parts > 2).any() and (2 * largest == totals)[parts > 2].mean() > 0.9:
+        notify("One row is the total of the others, so the sum counts every case twice.")
+    return totals.mask(by_date.isna().any(axis="columns").groupby(level=0).any())

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ._layout import Table
-from ._names import listing, match, not_found, plain
+from ._names import listing, match, not_found, plain, similar
+from ._notices import notify
 
 Where = str | int | Sequence[str | int] | Mapping[str, str | int] | None
 Condition = tuple[str | None, str]  # a column, if one was named, and the label wanted in it
 
+MOST_COMPARED = 10_000
 VALUE_HEADING = re.compile("(obs|metric)?value|valor")
 PLACE_HEADING = re.compile(
     "(country|location|entity|place|region|province|state|county|city|district|area"
@@ -30,7 +32,8 @@ def select(table: Table, value: str | None, where: Where) -> tuple[pd.DataFrame,
         # With one variable a row, the variable is a label like any other.
         if not any(_matches(rows[name], value).any() for name in table.labels):
             labels = [label for name in table.labels for label in table.sample[name]]
-            raise not_found(value, [*counts, *labels], "column or variable")
+            error = not_found(value, [*counts, *labels], "column or variable")
+            raise ValueError(f"{error} If the file has one kind of count, leave out value=.")
         conditions.append((None, value))
     for name, label in conditions:
         if name is None and column is None and plain(label) in map(plain, counts):
@@ -95,7 +98,7 @@ def _rows_labelled(table: Table, rows: pd.DataFrame, name: str | None, label: st
     if not found and not name and label.isdigit():
         raise ValueError(f"Say which column holds the code, as in where={{'code': {label!r}}}.")
     if not found:
-        known = [cell for column in columns for cell in rows[column].unique()[:10_000]]
+        known = [cell for column in columns for cell in rows[column].unique()[:MOST_COMPARED]]
         narrowed = len(rows) < len(table.rows)
         raise not_found(label, known, "row, among those chosen, for" if narrowed else "row for")
     first, *others = found.values()
@@ -104,7 +107,20 @@ def _rows_labelled(table: Table, rows: pd.DataFrame, name: str | None, label: st
             f"{label!r} is in several columns: {listing(found)}. Say which you mean, as in "
             f"where={ {next(iter(found)): label} }."
         )
+    if table.date_column and label:
+        _report_other_spellings(rows[next(iter(found))], rows[table.date_column], first, label)
     return first
+
+
+def _report_other_spellings(
+    labels: pd.Series, dates: pd.Series, chosen: pd.Series, label: str
+) -> None:
+    """Warn of a place that seems renamed: a like label, and never on the same dates."""
+    elsewhere = labels[~chosen & (dates != "")]
+    alongside = set(labels[dates.isin(dates[chosen])])
+    apart = [name for name in elsewhere.unique()[:MOST_COMPARED] if name not in alongside]
+    if others := similar(label, apart):
+        notify(f"Rows for {listing(others)} are left out. If that is {label!r} too, respell it.")
 
 
 def _merged_labels_filled(table: Table) -> pd.DataFrame:
