@@ -40,7 +40,7 @@ def test_the_spelling_of_an_id_does_not_matter_but_all_else_does():
 
 
 @settings(derandomize=True, deadline=None)
-@given(st.text(min_size=1).filter(str.strip), st.integers(0, 50), st.integers(0, 50))
+@given(st.text("abñ李7", min_size=1), st.integers(0, 50), st.integers(0, 50))
 def test_a_draw_is_on_its_grid(student, start, steps):
     value = hw.Draw("hw01", student).number("x", start / 100, (start + steps) / 100, step=0.01)
     assert value in [(start + k) / 100 for k in range(steps + 1)]

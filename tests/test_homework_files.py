@@ -137,6 +137,15 @@ def test_entries_by_hand_survive_excel_and_reruns(book, encoding, delimiter):
     assert rows["Łukasz"]["status"] == "ok + adjusted"
 
 
+def test_a_file_in_an_unknown_code_page_is_kept(book, capsys):
+    edit(book, {"007": {"comment": "très bien"}, "Łukasz": {"student": "?ukasz"}}, "cp1252")
+    before = book.path.read_bytes()
+    book.write(results())
+    [copy] = book.path.parent.glob("grades-*.csv")
+    assert copy.read_bytes() == before
+    assert copy.name in capsys.readouterr().out
+
+
 def test_marks_outlive_their_submission(book):
     edit(book, {"José": {"q3_written": "4"}})
     for _ in range(2):

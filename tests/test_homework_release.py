@@ -25,7 +25,8 @@ def test_the_student_version(tmp_path):
     exec(sources[0], identity)
     assert (identity["STUDENT_ID"], identity["CLASS_SECRET"]) == ("", 'a"ñ')
     assert sources[3] == "def rate(period):\n    # YOUR CODE HERE\n    raise NotImplementedError()"
-    assert sources[7:] == ['hw.check_number("doubled", doubled)', TINY[8], "YOUR ANSWER HERE"]
+    assert sources[7].splitlines()[1:] == ['hw.check_number("doubled", doubled)']
+    assert sources[8:] == [TINY[8], "YOUR ANSWER HERE"]
     editable = [n for n, cell in enumerate(notebook.cells) if cell.metadata.get("editable", True)]
     assert editable == [0, 3, 6, 9]
 
@@ -36,7 +37,7 @@ def test_the_student_version(tmp_path):
         (changed("### END SOLUTION", ""), "markers"),
         (changed("BEGIN HIDDEN TESTS", "BEGIN HIDDEN TEST"), "markers"),
         (changed("SOLUTION", "solution"), "markers"),
-        (changed("### ", "# "), "needs one code cell"),
+        ([*TINY, "x = 1\n### WRONG\ndoubled = 7"], "must start its cell"),
         (changed("Question 2: Double (2 marks)", "Question 2"), "next heading"),
         (changed("Question 2", "Question 1"), "two questions"),
         (TINY[1:], "STUDENT_ID"),

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ class CheckFailed(AssertionError):
 
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback, which would bury the hint.
-        return [f"Not yet. {self}"]
+        return textwrap.wrap(f"Not yet. {self}", 88)
 
 
 def require(condition: object, hint: str) -> None:

@@ -8,6 +8,7 @@ import csv
 import io
 import json
 import re
+import zlib
 from pathlib import Path
 
 from seir_course.homework._draws import canonical
@@ -20,26 +21,31 @@ OURS = ["student", "score", "max_score", "status"]
 FORMULA = r"(?='*[=+\-@\t\r])"
 
 
-def _decode(content: bytes) -> str:
+def _decode(path: Path) -> str:
+    content = path.read_bytes()
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        print("grades.csv is not UTF-8, so it was read as Excel's Western code page, cp1252.")
+        # The file does not say which code page it is in, so keep it in case this one is wrong.
+        copy = path.with_name(f"grades-not-utf8-{zlib.crc32(content):08x}.csv")
+        if not copy.exists():
+            copy.write_bytes(content)
+            print(f"{path} is not UTF-8, and was read as cp1252. Yours is kept as {copy.name}.")
         return content.decode("cp1252", errors="replace")
 
 
 def _read_rows(path: Path, columns: list[str]) -> list[Row]:
-    text = _decode(path.read_bytes())
+    text = _decode(path)
     for delimiter in ",;\t":
         lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         table = ([re.sub(f"^'{FORMULA}", "", cell.strip()) for cell in line] for line in lines)
         for header in table:
-            if set(columns) <= {name.lower() for name in header}:
+            if set(OURS) <= {name.lower() for name in header}:
                 names = [n.lower() if n.lower() in [*columns, "comment"] else n for n in header]
                 return [_row(path, names, line) for line in table if any(line)]
-    raise ValueError(f"{path} must keep the columns {', '.join(columns)}. Put them back.")
+    raise ValueError(f"{path} must keep the columns {', '.join(OURS)}. Put them back.")
 
 
 def _row(path: Path, names: list[str], line: list[str]) -> Row:
@@ -98,7 +104,7 @@ class Gradebook:
         most = {question.column: question.marks for question in self.master.questions}
         most["score"] = sum(most.values())
         entries: dict[str, Row] = {}
-        for row in _read_rows(self.path, OURS):
+        for row in _read_rows(self.path, self.columns):
             student = self._whose(row, known)
             if student in entries:
                 raise ValueError(f"{self.path} has two rows for {student!r}. Keep one.")

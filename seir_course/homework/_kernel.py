@@ -9,12 +9,13 @@ import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import nbformat
 import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbgrader.preprocessors import Execute
@@ -61,6 +62,7 @@ class Kernel(Execute):
         self.km = manager
         self.cancelled = cancelled
         self.alive = True
+        self.fault: Fault | None = None
 
     @contextlib.contextmanager
     def running(self) -> Iterator["Kernel"]:
@@ -72,7 +74,7 @@ class Kernel(Execute):
             ),
         ):
             self.shutdown_kernel = "immediate"
-            self.process = psutil.Process(self.km.provisioner.pid)
+            self.process = psutil.Process(cast(LocalProvisioner, self.km.provisioner).pid)
             try:
                 yield self
             finally:
@@ -140,7 +142,7 @@ class Kernel(Execute):
 
     def run(self, code: str, limits: Limits) -> Fault | None:
         """Run one cell, and say what went wrong. If `alive` is then False, start a new kernel."""
-        self.fault: Fault | None = None
+        self.fault = None
         self.printed = dict.fromkeys(MOST_OUTPUT, 0)
         finished = threading.Event()
         watcher = threading.Thread(target=self._watch, args=(limits, finished))

@@ -9,7 +9,8 @@ import nbformat
 
 FORMAT = 1  # of released notebooks, and of the folder of grades
 HEADING = re.compile(r"^## Question (\d+): (.+) \((\d+) marks?\)\s*$", re.MULTILINE)
-MARKER = re.compile(r"^\s*(?:###|===) *((?:BEGIN|END) [A-Z ]*[A-Z])", re.MULTILINE | re.IGNORECASE)
+MARKER = re.compile(r"[#=] *((?:BEGIN|END) +(?:SOLUTION|HIDDEN)[A-Z ]*\b)", re.IGNORECASE)
+STRAY_MARKER = re.compile(r"^### *(?:CONDITION|WRONG|ALSO RIGHT).*", re.MULTILINE | re.IGNORECASE)
 
 
 class Role(StrEnum):
@@ -83,6 +84,8 @@ def _role(kind: str, source: str) -> Role:
         for role in PRIVATE:
             if source.upper().startswith(role):
                 return role
+        if stray := STRAY_MARKER.search(source):
+            raise ValueError(f"{stray[0]!r} must start its cell, as one of {', '.join(PRIVATE)}.")
         if re.search(r"^STUDENT_ID *=", source, re.MULTILINE):
             return Role.IDENTITY
     if not markers:
@@ -107,7 +110,8 @@ def _question(name: str, heading: re.Match[str], cells: list[Cell]) -> Question:
             "tests, or one Markdown cell with a solution. Is the next heading written like "
             "'## Question 2: Title (3 marks)'?"
         )
-    return Question(name, heading[2], int(heading[3]), written=roles == [Role.WRITTEN])
+    title = re.sub(r"[$`\\{}]|(?<=\b\w)_", "", heading[2])  # feedback shows it as plain text
+    return Question(name, title, int(heading[3]), written=roles == [Role.WRITTEN])
 
 
 def _parse(name: str, notebook: nbformat.NotebookNode) -> Master:
@@ -123,7 +127,9 @@ def _parse(name: str, notebook: nbformat.NotebookNode) -> Master:
             headings[question] = heading
         role = _role(cell.cell_type, source)
         if not question and role in (Role.ANSWER, Role.CHECK, Role.WRITTEN):
-            raise ValueError("Put a heading like '## Question 1: Title (2 marks)' before it.")
+            raise ValueError(
+                "Start each question with a line like '## Question 1: Title (2 marks)'."
+            )
         # Counted by question and role, so that a corrected master still fits released copies.
         count = sum((earlier.question, earlier.role) == (question, role) for earlier in cells)
         label = f"{name.split('_')[0]}-{question or 'start'}-{role.name.lower()}-{count + 1}"

@@ -31,7 +31,12 @@ def _node(cell: Cell, master: Master, secret: str) -> nbformat.NotebookNode:
         metadata["points"] = next(q.marks for q in master.questions if q.name == cell.question)
     is_text = cell.role in (Role.TEXT, Role.WRITTEN)
     new_cell = nbformat.v4.new_markdown_cell if is_text else nbformat.v4.new_code_cell
-    return new_cell(source, id=cell.id, metadata={"nbgrader": metadata})
+    node = new_cell(source, id=cell.id, metadata={"nbgrader": metadata})
+    if cell.role == Role.CHECK:
+        # Folded to this first line, so that a hint is read when it is needed and not before.
+        node.source = f"# Run this cell to check your answer.\n{source}"
+        node.metadata["jupyter"] = {"source_hidden": True}
+    return node
 
 
 def student_version(master: Master, secret: str = "") -> nbformat.NotebookNode:

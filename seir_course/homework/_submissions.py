@@ -36,6 +36,8 @@ class Notebook:
 
 
 def _cell(cell: dict[str, Any]) -> dict[str, str]:
+    if cell["cell_type"] not in ("code", "markdown", "raw"):
+        raise ValueError(f"a cell has the unknown type {cell['cell_type']!r}")
     return {
         "kind": str(cell["cell_type"]),
         "source": "".join(cell["source"]).encode(errors="replace").decode().strip(),
@@ -48,7 +50,7 @@ def _cell(cell: dict[str, Any]) -> dict[str, str]:
 class Submission:
     student: str
     file: str
-    open: Callable[[], IO[bytes]]
+    open: Callable[[], IO[Any]]
     modified: Any
     owner: str = ""  # the name and number that Moodle or Canvas gave it
     passed_over: tuple[str, ...] = ()  # the same student's other notebooks
