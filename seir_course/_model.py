@@ -9,10 +9,10 @@ import sympy
 from numpy.typing import ArrayLike
 
 from . import _disease_free, _equilibria, _reproduction, _simulation, _stochastic, _sweep
-from ._declaration import Array, Flow, Parameter, sweep_shape
+from ._declaration import Array, Flow, Parameter, Values, sweep_shape
 from ._equations import System
 from ._expressions import suggest
-from ._run import Run, warn_of_a_lost_wave
+from ._run import Run, Solver, warn_of_a_lost_wave
 
 
 class Model:
@@ -112,8 +112,12 @@ class Model:
         """The names that `scenario` takes."""
         return tuple(self._scenarios)
 
-    def _with(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+    def _with(self, changes: Values) -> dict[str, Any]:
         return self._system.updated(self._values, changes)
+
+    def _run(self, values: Values, t: Array, solve: Solver) -> Run:
+        effective = partial(_reproduction.effective, self._system, values, t)
+        return Run(self._system, t, solve, effective)
 
     def with_values(self, /, **values: Any) -> "Model":
         """Return a model with other parameters or initial values.
@@ -176,7 +180,7 @@ class Model:
         """
         chosen, t = self._with(values), _simulation.output_times(times)
         solve = _sweep.solve if sweep_shape(chosen) else _simulation.solve
-        run = Run(self._system, chosen, t, partial(solve, self._system, chosen, t))
+        run = self._run(chosen, t, partial(solve, self._system, chosen, t))
         warn_of_a_lost_wave(run)
         return run
 
@@ -204,7 +208,7 @@ class Model:
         ((100, 21), True)
         """
         chosen, t = self._with(values), _simulation.output_times(times)
-        return Run(self._system, chosen, t, _stochastic.solver(self._system, chosen, t, runs, seed))
+        return self._run(chosen, t, _stochastic.solver(self._system, chosen, t, runs, seed))
 
     def r0(self, /, **values: Any) -> Any:
         """Return the spectral radius of the next-generation matrix at the disease-free state.

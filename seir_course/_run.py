@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._declaration import Array, Values
+from ._declaration import Array
 from ._equations import System
 from ._expressions import suggest
 
@@ -48,8 +48,10 @@ class Run:
     array([ 0. , 38.2, 53.8,  5.3])
     """
 
-    def __init__(self, system: System, values: Values, t: Array, solve: Solver) -> None:
-        self._system, self._values, self._solve = system, values, solve
+    def __init__(
+        self, system: System, t: Array, solve: Solver, effective: Callable[[Array], Array]
+    ) -> None:
+        self._system, self._solve, self._effective = system, solve, effective
         self.t, self.compartments = t, system.compartments
         solution = solve(system.infections)
         self._states, self.incidence = solution[:-1], _per_interval(solution[-1])
@@ -87,9 +89,7 @@ class Run:
         >>> models.sir.simulate(2).r_effective().round(2)
         array([4.95, 3.04, 0.35])
         """
-        from . import _reproduction
-
-        return _reproduction.effective(self._system, self._values, self.t, self._states)
+        return self._effective(self._states)
 
     def plot(self, *names: str, ax: "Axes | None" = None, log: bool = False) -> "Axes":
         """Draw the named compartments (or "incidence") against time; by default, all.

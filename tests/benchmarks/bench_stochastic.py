@@ -5,10 +5,9 @@ Run it with python. Times are CPU times, the best of five.
 
 import math
 import random
-import time
-import tracemalloc
 
 import numpy as np
+from timing import peak_memory, race
 
 from seir_course import models
 
@@ -48,28 +47,9 @@ def ours(runs, people, infected):
     return models.sir.simulate_stochastic(DAYS, runs=runs, seed=1, beta=beta, gamma=GAMMA, **start)
 
 
-def race(*jobs):
-    """Return each job's best time and its result. They take turns, so a busy spell hits all."""
-    best, results = [math.inf] * len(jobs), [None] * len(jobs)
-    for _ in range(5):
-        for i, (work, size) in enumerate(jobs):
-            start = time.process_time()
-            results[i] = work(*size)
-            best[i] = min(best[i], time.process_time() - start)
-    return best, results
-
-
-def peak_memory(*size):
-    tracemalloc.start()
-    ours(*size)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def compare(runs, people, infected, target):
     size = runs, people, infected
-    (slow, quick), (rows, run) = race((plain, size), (ours, size))
+    (slow, quick), (rows, run) = race(lambda: plain(*size), lambda: ours(*size))
     for sizes in (np.array([days[-1][2] for days in rows]), run["R"][:, -1]):
         if people == 1000:
             assert abs(sizes.mean() - EXACT_MEAN) < 4 * max(sizes.std(), 95) / math.sqrt(runs)
@@ -84,9 +64,9 @@ def compare(runs, people, infected, target):
 
 
 def growth(what, small, large):
-    (short, long), _ = race((ours, small), (ours, large))
+    (short, long), _ = race(lambda: ours(*small), lambda: ours(*large))
     slower = long / short
-    bigger = peak_memory(*large) / peak_memory(*small)
+    bigger = peak_memory(lambda: ours(*large)) / peak_memory(lambda: ours(*small))
     print(f"Ten times the {what}: {slower:.1f}x the time, {bigger:.1f}x the memory")
     return max(slower, bigger) < 12
 
