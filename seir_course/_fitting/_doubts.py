@@ -12,7 +12,7 @@ from ._uncertainty import Uncertainty
 
 def about(peak: Uncertainty) -> list[str]:
     """Return a message for each doubt about the data or the fit."""
-    series = peak.problem.series
+    series, loose = peak.problem.series, list(_loose(peak))
     return [
         *(note for one in series for note in one.notes),
         *(
@@ -23,8 +23,12 @@ def about(peak: Uncertainty) -> list[str]:
             if _looks_cumulative(one, mean)
         ),
         *_failures(peak),
-        *_on_bounds(peak),
-        *_loose(peak),
+        *(
+            f"{name} sits on its bound, {bound:g}, so the bound has set it and not the data. "
+            "Widen the bound if that makes sense, or fix the value."
+            for name, bound in on_bounds(peak).items()
+        ),
+        *loose,
     ]
 
 
@@ -48,61 +52,63 @@ def _failures(peak: Uncertainty) -> Iterator[str]:
             "The fit is worse than a flat line. Check `observe`, the population and the initial "
             "values; then try better first guesses, or more `starts`."
         )
-    elif not peak.settled:
+    elif not peak.settled or peak.deviance(np.array(peak.plausible)).min() < -1:
         yield (
             "The search did not converge, so a better fit may exist. Try better first guesses, "
             "or free fewer names."
         )
 
 
-def _on_bounds(peak: Uncertainty) -> Iterator[str]:
+def on_bounds(peak: Uncertainty) -> dict[str, float]:
+    """Return the unknowns that sit on a bound, each with that bound."""
+    found = {}
     for i, unknown in enumerate(peak.problem.unknowns):
-        bounds = (unknown.low, unknown.high)
-        for side, limit, bound in zip(("lower", "upper"), unknown.limits, bounds, strict=True):
+        for limit, bound in zip(unknown.limits, (unknown.low, unknown.high), strict=True):
             moved = peak.x.copy()
             moved[i] = limit
             near = np.isfinite(bound) and abs(limit - peak.x[i]) < 0.02
             if near and peak.deviance(moved)[0] < 0.01:
-                yield (
-                    f"{unknown.name} sits on its {side} bound, {bound:g}, so the bound has set it "
-                    "and not the data. Widen the bound if that makes sense, or fix the value."
-                )
+                found[unknown.name] = bound
+    return found
 
 
-def unpinned(peak: Uncertainty) -> list[str]:
-    """Return the unknowns whose intervals span a factor of 20, or all that they are allowed."""
+def unpinned(peak: Uncertainty) -> tuple[list[str], list[str]]:
+    """Return the unknowns that the data leave loose, and those that make up for each other.
+
+    Loose is an interval that spans a factor of 20, or everything between the bounds.
+    """
     # Profiles take time, and a sharp peak needs none.
     if np.linalg.norm(peak.spread, axis=0).max() < 0.1:
-        return []
-    names = []
-    for unknown in peak.problem.unknowns:
+        return [], []
+    unknowns, loose, tangled = peak.problem.unknowns, [], np.zeros(len(peak.x), bool)
+    for i, unknown in enumerate(unknowns):
         low, high = peak.interval(unknown.name)
         if (low, high) == (unknown.low, unknown.high) or (unknown.logarithmic and high > 20 * low):
-            names.append(unknown.name)
-    return names
+            loose.append(unknown.name)
+            points = np.array(peak.plausible)
+            for end in points[[points[:, i].argmin(), points[:, i].argmax()]]:
+                # Undo one move at a time. Where that ruins the fit, the move made up for another.
+                undone = np.where(np.eye(len(end), dtype=bool), peak.x, end)
+                needed = peak.deviance(undone) > 3 * peak.cutoff
+                tangled |= needed & (needed.sum() > 1)
+    return loose, [unknowns[i].name for i in np.flatnonzero(tangled)]
 
 
 def _loose(peak: Uncertainty) -> Iterator[str]:
-    loose, unknowns = unpinned(peak), peak.problem.unknowns
-    points, tangled = np.array(peak.plausible), set()
-    for i in (i for i, unknown in enumerate(unknowns) if unknown.name in loose):
-        for end in points[[points[:, i].argmin(), points[:, i].argmax()]]:
-            # Undo one move at a time. Where that ruins the fit, the move made up for another.
-            undone = np.where(np.eye(len(end), dtype=bool), peak.x, end)
-            needed = np.flatnonzero(peak.deviance(undone) > 10 * peak.cutoff)
-            if len(needed) > 1:
-                tangled |= {unknowns[j].name for j in needed}
+    loose, tangled = unpinned(peak)
     if tangled:
-        *others, last = (unknown.name for unknown in unknowns if unknown.name in tangled)
         yield (
-            f"The data cannot separate {', '.join(others)} and {last}: very different values fit "
-            "about equally well. Trust the intervals, not the estimates. Fix one from other "
-            "knowledge, or add data."
+            f"The data cannot separate {', '.join(tangled[:-1])} and {tangled[-1]}: very "
+            "different values fit about equally well. Trust the intervals, not the estimates. "
+            "Fix one from other knowledge, or add data."
         )
-    for unknown in unknowns:
-        alone = unknown.name in loose and unknown.name not in tangled
-        if alone and peak.interval(unknown.name)[1] == unknown.high:
-            yield (
-                f"The data say little about {unknown.name}: its interval has no upper end of its "
-                "own. Fix it from other knowledge, or add data."
-            )
+    open_ended = [
+        it.name
+        for it in peak.problem.unknowns
+        if it.name in loose and it.name not in tangled and peak.interval(it.name)[1] == it.high
+    ]
+    if open_ended:
+        yield (
+            f"The data say little about {', '.join(open_ended)}, and set no upper limit. "
+            "Fix what you can from other knowledge, or add data."
+        )

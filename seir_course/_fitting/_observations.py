@@ -87,7 +87,7 @@ def _target(system: System, observe: Any, cumulative: bool) -> tuple[str, tuple[
             f"'{system.flows[0]}'. {suggest(observe, [*system.compartments, 'incidence'])}"
         )
     elif cumulative:
-        name = f"into {observe}"
+        name = f"new {observe}"
         flows = tuple(j for j, flow in enumerate(system.flows) if flow.target == observe)
     else:
         return observe, ()

@@ -40,6 +40,7 @@ def draw(system: System, one: Observed, table: pd.DataFrame, ax: Axes | None, lo
 def _quantity(system: System, one: Observed) -> str:
     if not one.flows:
         return f"{label(system, one.name)} ({axis_label(system, [one.name]).lower()})"
-    what = "New infections" if one.name == "incidence" else f"Flow {one.name.replace('->', '→')}"
+    what = label(system, one.name) if one.name == "incidence" else one.name.replace("->", "→")
+    what = what.replace("new ", "New ", 1)
     unit = system.time_unit
     return f"{what} per {unit.removesuffix('s') if one.step == 1 else f'{one.step:g} {unit}'}"

@@ -1,6 +1,5 @@
 """What `fit` returns."""
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -64,7 +63,7 @@ class Fit:
     SIR fitted to 14 counts of I (least squares)
     Time 0 is 1978-01-21
              estimate  95 % interval
-    beta      0.00219  0.00213 to 0.00225
+    beta      0.00219  0.00212 to 0.00226
     gamma       0.443  0.412 to 0.479
     R0           3.76  3.51 to 4.04
     AIC 125.3; standard deviation 17.2
@@ -206,34 +205,6 @@ class Fit:
         return draw(self.model._system, one, table, ax, log)
 
     def __repr__(self) -> str:
-        from ._doubts import unpinned
+        from ._summary import summary
 
-        problem, loose = self._peak.problem, unpinned(self._peak)
-        noise, names = problem.noise, " and ".join(one.name for one in self._series)
-        lines = [f"{self.model.name} fitted to {problem.size} counts of {names} ({noise.name})"]
-        if self.origin is not None:
-            lines.append(f"Time 0 is {str(self.origin).removesuffix(' 00:00:00')}")
-        width = max(map(len, ["R0", *self.estimates]))
-        lines.append(f"{'':{width}}  {'estimate':>10}  95 % interval")
-        for name, (low, high) in self.intervals.items():
-            # The best point on a flat ridge is an accident of rounding, and means nothing.
-            vague = name in loose or (name not in self.estimates and loose and high > 20 * low)
-            best = "unclear" if vague else _rounded(self.estimates.get(name, self.r0), 3)
-            ends = " to ".join(_rounded(end, 2 if loose else 3) for end in (low, high))
-            lines.append(f"{name:{width}}  {best:>10}  {ends}")
-        scatter = ", ".join(_rounded(it, 3) for it in self._peak.dispersions)
-        lines.append(f"AIC {self.aic:.1f}; {noise.dispersion_name} {scatter}")
-        notes = [f"Warning: {message}" for message in self.warnings]
-        if not noise.estimated and max(self._peak.dispersions) > 2:
-            notes.append(
-                "The counts scatter more than Poisson allows, so these intervals are too narrow. "
-                "Try likelihood='negative_binomial'."
-            )
-        return "\n".join(lines + [textwrap.fill(note, 88) for note in notes])
-
-
-def _rounded(value: Any, digits: int) -> str:
-    value = float(f"{value:.{digits}g}")
-    if 10 ** (digits - 1) <= abs(value) < 1e10 or value == 0:
-        return f"{value:,.0f}"
-    return f"{value:#.{digits}g}"
+        return summary(self._peak, self.estimates, self.r0, self.aic, self.warnings)

@@ -7,7 +7,7 @@ import numpy as np
 from .._declaration import Array
 from ._problem import Problem, Residuals, squares
 
-_GUESSES = 96
+_GUESSES_PER_START = 24
 # How far a guess may stray on a log scale: by a factor of 1.5, 7 or 50.
 _SPREADS = (0.4, 2.0, 4.0)
 
@@ -26,7 +26,22 @@ def best(problem: Problem, starts: int, seed: int) -> tuple[Problem, Array, bool
     scores = np.array([problem.log_likelihood(problem.means(x)) for x in found])
     # Of equally good points take the first, so that rounding errors do not choose.
     problem, x = _rescaled(problem, found[np.argmax(scores > scores.max() - 1e-2)])
-    return problem, *_refine(problem, x, 1e-7, 100)
+    for _ in range(3):
+        x, settled = _refine(problem, x, 1e-7, 25)
+        if settled:
+            break
+        # Where only a sum of rates is known, the ridge is bent on a log scale but straight here.
+        before = problem.log_likelihood(problem.means(x))
+        sizes = [
+            max(abs(it.value(at)), it.unit) for it, at in zip(problem.unknowns, x, strict=True)
+        ]
+        linear, x = _in_units(problem, x, sizes)
+        x = _refine(linear, x, 1e-7, 40)[0]
+        problem, x = _rescaled(*_in_units(linear, x, [it.unit for it in problem.unknowns]))
+        # Along a flat ridge a search can creep for ever, to no purpose.
+        if settled := problem.log_likelihood(problem.means(x)) < before + 0.02:
+            break
+    return problem, x, settled
 
 
 def _on_log_scale(problem: Problem) -> Residuals:
@@ -38,20 +53,24 @@ def _on_log_scale(problem: Problem) -> Residuals:
 
 
 def _promising(problem: Problem, rough: Residuals, first: Array, count: int, seed: int) -> Array:
-    """Try many guesses in a few sweeps, and return the best `count`."""
+    """Try many guesses, and return the best `count`."""
     if not count:
         return np.empty((0, len(first)))
     rng, (low, high) = np.random.default_rng(seed), problem.limits
+
+    def ranked(guesses: Array) -> Array:
+        # Not as a sweep: some wild guesses are stiff, and would hold up all the others.
+        scores = np.hstack([squares(rough, guess) for guess in guesses])
+        return guesses[np.argsort(scores.round(6), kind="stable")]
+
     # One at a time over many powers of ten, for a rate that was meant for another population.
-    powers = np.log(10) * np.arange(-8, 3)[:, None, None]
-    batches = [np.clip(first + powers * np.eye(len(first)), low, high).reshape(-1, len(first))]
-    scores = [squares(rough, batches[0])]
-    centre = batches[0][scores[0].argmin()]
-    for spread in _SPREADS:
-        ends = np.maximum(centre - spread, low), np.minimum(centre + spread, high)
-        batches.append(rng.uniform(*ends, (max(_GUESSES // len(_SPREADS), count), len(first))))
-        scores.append(squares(rough, batches[-1]))
-    return np.vstack(batches)[np.argsort(np.hstack(scores).round(6), kind="stable")[:count]]
+    moves = np.log(10) * np.array([-8, -6, -5, -4, -3, -2, -1, 1, 2])[:, None, None]
+    moved = np.clip(first + moves * np.eye(len(first)), low, high).reshape(-1, len(first))
+    leaders = ranked(np.unique([first, *moved], axis=0))[:count]
+    spreads = np.resize(_SPREADS, _GUESSES_PER_START * count)[:, None]
+    ends = np.maximum(leaders[0] - spreads, low), np.minimum(leaders[0] + spreads, high)
+    others = leaders[(leaders != first).any(axis=1)]
+    return ranked(np.vstack([others, rng.uniform(*ends)]))[:count]
 
 
 def _refine(problem: Problem, x: Array, tolerance: float, steps: int) -> tuple[Array, bool]:
@@ -72,18 +91,23 @@ def _rescaled(problem: Problem, x: Array) -> tuple[Problem, Array]:
 
     On a pure log scale such a value could neither reach 0 nor feel a slope to come back on.
     """
-    residuals, unknowns = problem.residuals(problem.dispersions(x)), list(problem.unknowns)
+    residuals, units = problem.residuals(problem.dispersions(x)), []
     here = residuals(x[None])
     for i, unknown in enumerate(problem.unknowns):
-        if not unknown.logarithmic:
-            continue
-        unit, probe = unknown.guess, x.copy()
-        for probe[i] in np.arange(x[i] + 1, unknown.limits[1] + 1, 2):
+        unit, probe = unknown.guess if unknown.logarithmic else unknown.unit, x.copy()
+        for probe[i] in (
+            np.arange(x[i] + 1, unknown.limits[1] + 1, 2) if unknown.logarithmic else ()
+        ):
             if not np.sum((residuals(probe[None]) - here) ** 2) < 1:
                 unit = unknown.value(probe[i]) / 10 if probe[i] > x[i] + 1 else unknown.unit
                 break
-        unknowns[i] = replace(unknown, unit=unit)
-    moved = zip(problem.unknowns, unknowns, x, strict=True)
-    return replace(problem, unknowns=unknowns), np.array(
-        [b.to_x(a.value(at)) for a, b, at in moved]
-    )
+        units.append(unit)
+    return _in_units(problem, x, units)
+
+
+def _in_units(problem: Problem, x: Array, units: list[float]) -> tuple[Problem, Array]:
+    """Return the same problem and point, on scales that turn linear below these values."""
+    old = problem.unknowns
+    new = [replace(it, unit=unit) for it, unit in zip(old, units, strict=True)]
+    moved = [after.to_x(before.value(at)) for before, after, at in zip(old, new, x, strict=True)]
+    return replace(problem, unknowns=new), np.array(moved)

@@ -10,11 +10,12 @@ import numpy as np
 from scipy.special import chdtri, stdtrit
 
 from .._declaration import Array, Steps
-from ._observations import Observed
 from ._problem import Problem, squares
+from ._unknowns import Unknown
 
 # An interval that is still open this far away in x (a factor of 1000) is reported as open.
 _FAR = math.log(1000)
+_CUTOFF = chdtri(1, 0.05)
 _DRAWS, _NOISY_COPIES = 500, 8
 
 
@@ -38,11 +39,11 @@ class Uncertainty:
         at_peak = self.residuals(x[None])[0]
         self._least = np.sum(at_peak**2)
         # The deviance at the end of a 95 % interval. An estimated dispersion calls for Student's t.
-        spare, normal = problem.size - len(x), chdtri(1, 0.05)
+        spare = problem.size - len(x)
         student = stdtrit(spare, 0.975) ** 2 * problem.size / spare
-        self.cutoff = float(student if problem.noise.estimated else normal)
+        self.cutoff = float(student if problem.noise.estimated else _CUTOFF)
         _, steepness, axes = np.linalg.svd(problem.slopes(self.residuals, x, at_peak), False)
-        widths = math.sqrt(self.cutoff / normal) / np.maximum(steepness, 1e-3)
+        widths = math.sqrt(self.cutoff / _CUTOFF) / np.maximum(steepness, 1e-3)
         # The square root of the covariance of x, if the peak were a normal curve.
         self.spread = axes.T * widths @ axes
         # Every point that a profile has found to be within the cutoff.
@@ -63,13 +64,14 @@ class Uncertainty:
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        def column(i: int) -> Callable[[Array], Array]:
-            return lambda points: points[:, i]
+        def column(i: int, unknown: Unknown) -> Quantity:
+            low, high = unknown.limits
+            # An estimate of 0 says nothing of what counts as large, but the first guess does.
+            far = max(self.x[i] + _FAR, unknown.to_x(10 * unknown.guess))
+            limits = max(low, self.x[i] - _FAR), min(high, far)
+            return Quantity(lambda x: x[:, i], unknown.value, limits, (unknown.low, unknown.high))
 
-        found = {
-            it.name: Quantity(column(i), it.value, it.limits, (it.low, it.high))
-            for i, it in enumerate(self.problem.unknowns)
-        }
+        found = {it.name: column(i, it) for i, it in enumerate(self.problem.unknowns)}
         if 0 < self.r0(self.x) < math.inf:
             r0 = Quantity(lambda x: np.log(self.r0(x)), np.exp, (-_FAR, _FAR), (0.0, math.inf))
             found.setdefault("R0", r0)
@@ -87,7 +89,7 @@ class Uncertainty:
     def _walk(self, quantity: Quantity, side: int) -> float:
         """Follow the profile down (-1) or up (1), and return the position where it is cut off."""
         centre = quantity.position(self.x[None])[0]
-        room = min(side * (quantity.limits[side > 0] - centre), _FAR)
+        room = side * (quantity.limits[side > 0] - centre)
         reached = side * (quantity.position(np.array(self.plausible)) - centre)
         if np.nanmax(reached) >= 0.98 * room - 1e-4:
             return side * math.inf
@@ -155,7 +157,7 @@ class Uncertainty:
         centre = quantity.position(self.x[None])[0]
         path = [self.x]
         for end in self.ends[name]:
-            last = np.clip(centre + np.clip(1.4 * (end - centre), -_FAR, _FAR), *quantity.limits)
+            last = np.clip(centre + 1.4 * (end - centre), *quantity.limits)
             x = before = self.x
             if (slack := abs(last - centre) / 500) > 1e-9:
                 for target in np.linspace(centre, last, points // 2 + 1)[1:]:
@@ -166,7 +168,7 @@ class Uncertainty:
     def band(self, which: int, begins: Array, ends: Array, seed: int) -> Array:
         """Return the limits between which 95 % of counts should fall, for each span."""
         problem, rng = self.problem, np.random.default_rng(seed)
-        one: Observed = problem.series[which]
+        one = problem.series[which]
 
         def limits(means: Array, copies: int) -> Array:
             means = np.repeat(means, copies, axis=0)
@@ -176,7 +178,7 @@ class Uncertainty:
         draws = self.x + rng.standard_normal((_DRAWS, len(self.x))) @ self.spread
         if np.abs(self.spread).max() < 1:
             draws = np.clip(draws, *problem.limits)
-            kept = draws[self.deviance(draws) < chdtri(len(self.x), 1e-3) * self.cutoff / 3.84]
+            kept = draws[self.deviance(draws) < chdtri(len(self.x), 1e-3) * self.cutoff / _CUTOFF]
             if len(kept) > 0.8 * _DRAWS:
                 return limits(problem.predict(kept, one, begins, ends), _NOISY_COPIES)
         # The peak is no normal curve, so span all the curves that the profiles found plausible.
