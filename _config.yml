@@ -62,6 +62,8 @@ sphinx:
     mathjax3_config:
       tex:
         inlineMath: [["$", "$"], ['\(', '\)']]
+      svg:
+        scale: 0.92
       # The menu's choices would fetch more of MathJax, which the book does not carry.
       options:
         enableMenu: false
@@ -74,6 +76,10 @@ sphinx:
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:.*", ".*"]]
 
+    # A summary would be fetched, which a page opened from disk may not do.
+    html_show_search_summary: false
+    html_context:
+      default_mode: auto
     html_static_path: [book/static]
     html_css_files: [book.css]
     html_js_files: [book.js]
@@ -96,7 +102,9 @@ sphinx:
         verbatimwithframe=false, VerbatimColor={gray}{0.96}, TitleColor={rgb}{0.04,0.3,0.36},
         InnerLinkColor={rgb}{0.04,0.36,0.4}
       fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
+        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.82]}{}
         \usepackage{adjustbox}
         % Lessons carry their numbers in their titles.
         \setcounter{secnumdepth}{-2}

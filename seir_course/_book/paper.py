@@ -17,6 +17,7 @@ def rearrange(app: Sphinx, page: nodes.document) -> None:
     if app.builder.format == "latex":
         _unfold(page)
         _shrink_wide_maths(page)
+        _wrap_tables(page)
         if app.env.docname == app.config.root_doc:
             _make_parts(page)
 
@@ -38,6 +39,18 @@ def _shrink_wide_maths(page: nodes.document) -> None:
         if not maths.get("nowrap") and not re.search(r"\\tag|\\begin\{(align|gather)\b", formula):
             box = rf"$\displaystyle\begin{{gathered}}{formula}\end{{gathered}}$"
             maths.replace_self(_latex(rf"\[\adjustbox{{max width=\linewidth}}{{{box}}}\]"))
+
+
+def _wrap_tables(page: nodes.document) -> None:
+    """Let tables run over pages, and share the width so that long columns get more of it."""
+    for table in list(page.findall(nodes.table)):
+        rows = [[entry.astext() for entry in row.children] for row in table.findall(nodes.row)]
+        needs = [min(max(map(len, column)) + 4, 80) ** 0.7 for column in zip(*rows, strict=False)]
+        spec = "".join(
+            rf">{{\raggedright\arraybackslash}}\Y{{{n / sum(needs):.3f}}}" for n in needs
+        )
+        table["classes"].append("longtable")
+        table.parent.insert(table.parent.index(table), addnodes.tabular_col_spec(spec=spec))
 
 
 def _make_parts(page: nodes.document) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import http.server
+import re
 import threading
 from pathlib import Path
 
@@ -13,6 +14,7 @@ CONTENTS = yaml.safe_load((Path(__file__).parents[2] / "_toc.yml").read_text(enc
 PAGES = [CONTENTS["root"], *(it["file"] for part in CONTENTS["parts"] for it in part["chapters"])]
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
 
+RAW_MARKUP = re.compile(r".{0,40}(?:\$|\\[(\[]|\*\*[^*\n]+\*\*|```|\|--).{0,40}")
 # The text that a reader sees, apart from code, where a dollar or a backslash may be meant.
 PROSE = """() => {
   const article = document.querySelector("article").cloneNode(true);
@@ -45,7 +47,9 @@ def visit(page, address):
 
 def serious_faults(page):
     scope = {"include": ["article"], "exclude": ["mjx-container > *"]}
-    found = Axe().run(page, scope, {"resultTypes": ["violations"]}).response["violations"]
+    # axe cannot preload style sheets from disk, and only its rules on media need them.
+    options = {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(page, scope, options).response["violations"]
     return [
         f"{fault['id']}: {node['html'][:150]} {node['failureSummary']}"
         for fault in found
@@ -58,9 +62,7 @@ def serious_faults(page):
 def test_page_reads_well_on_a_light_desktop_and_a_dark_phone(page, built_book, name):
     visit(page, (built_book / f"{name}.html").as_uri())
     page.evaluate("document.querySelectorAll('article details').forEach(it => it.open = true)")
-    prose = page.evaluate(PROSE)
-    for markup in ("$", "\\(", "\\[", "**", "```", "|--"):
-        assert markup not in prose, prose[max(0, prose.index(markup) - 60) :][:160]
+    assert RAW_MARKUP.findall(page.evaluate(PROSE)) == []
     assert page.evaluate(BAD_MATHS) == []
     assert serious_faults(page) == []
 
