@@ -212,14 +212,9 @@ def equilibria(system: System, values: Values) -> list[Equilibrium]:
                 if defined and (case.spare_at(0, root, constants) >= 0).all():
                     known.append(root)
                     state = _with_counters(search, case, root)
-                    others.append(
-                        (
-                            root[structure.infected].sum(),
-                            len(others),
-                            _describe(search, case, state, freedom),
-                        )
-                    )
-    return [*first, *(point for *_, point in sorted(others))]
+                    others.append(_describe(search, case, state, freedom))
+    cases = [name for name in system.infected if structure.place[name] in search.live]
+    return first + sorted(others, key=lambda point: sum(point.state[name] for name in cases))
 
 
 def jacobian(system: System, values: Values, state: Mapping[str, float] | None) -> Any:

@@ -30,11 +30,14 @@ def _length(expression: sympy.Expr) -> int:
     return sum(1 for _ in zip(range(_LONGEST), sympy.preorder_traversal(expression), strict=False))
 
 
-def _tidy(system: System, expression: sympy.Expr) -> sympy.Expr:
-    length = _length(expression)
-    if length == _LONGEST:
+def _require_short(system: System, *expressions: sympy.Expr) -> None:
+    if _length(sympy.Tuple(*expressions)) == _LONGEST:
         raise _refusal(system, "it would fill pages")
-    if length > _LONGEST_FACTORED or len(expression.free_symbols) > 12:
+
+
+def _tidy(system: System, expression: sympy.Expr) -> sympy.Expr:
+    _require_short(system, expression)
+    if _length(expression) > _LONGEST_FACTORED or len(expression.free_symbols) > 12:
         return expression
     tidy = min(sympy.factor(expression), sympy.factor_terms(expression), key=_length)
     # SymPy prefers -(p - 1) to (1 - p).
@@ -62,6 +65,7 @@ def _solve(system: System, matrix: sympy.Matrix, right: sympy.Matrix) -> sympy.M
             block, (plain.adjugate().xreplace(entries) * known).tolist(), strict=True
         ):
             solution[i, :] = [[_tidy(system, entry / determinant) for entry in row]]
+        _require_short(system, *(entry for entry in solution if entry != 0))
     return solution
 
 
@@ -190,4 +194,12 @@ def radius(system: System, new: sympy.Matrix, moves: sympy.Matrix, sizes: Sizes)
         else:
             raise _refusal(system, f"it is an eigenvalue of a {len(block)} by {len(block)} matrix")
     radii = list(dict.fromkeys(radius for radius in radii if radius != 0)) or [sympy.S.Zero]
+    _require_short(system, *radii)
     return sympy.Max(*radii, evaluate=False) if len(radii) > 1 else radii[0]
+
+
+def confirm(system: System, formula: sympy.Expr, column: Array, expected: float) -> None:
+    """Refuse a formula that does not give the number, as when an empty group makes it 0/0."""
+    found = formula.xreplace(_numbers(system, column)).evalf()
+    if not (found.is_real and np.isclose(float(found), expected, 1e-6, 1e-12)):
+        raise _refusal(system, "the general form does not hold at these values")

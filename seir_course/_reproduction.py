@@ -141,4 +141,6 @@ def symbolic(
 def r0_formula(system: System, values: Values) -> sympy.Expr:
     """Return R0 in symbols: putting in the parameters and initial values gives `r0`."""
     new, moves, sizes = symbolic(system, values)
-    return _formula.radius(system, new, moves, _formula.named_totals(system, values, sizes))
+    formula = _formula.radius(system, new, moves, _formula.named_totals(system, values, sizes))
+    _formula.confirm(system, formula, on_day_zero(system, values), np.ravel(r0(system, values))[0])
+    return formula

@@ -198,7 +198,7 @@ class Search:
 
     @np.errstate(all="ignore")
     def roots(self, balance: Balance, support: frozenset[int]) -> list[tuple[Array, int]]:
-        """Return the state that each successful start ends at, and in how many ways it can slide."""
+        """Return where each successful start ends, and in how many ways that state can slide."""
         present = sorted(support)
         count = int(np.clip(_STARTING_NUMBERS // len(present), 24, 200)) if present else 1
         depth = self._draw(1, 25, (count, 1))

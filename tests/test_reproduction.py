@@ -195,6 +195,20 @@ def test_formulas_read_as_in_a_textbook(model, text):
     assert model.r0_formula() == plain(text, model)
 
 
+def test_a_formula_too_long_to_read_is_refused():
+    ages = range(16)
+    force = " + ".join(f"I{i}" for i in ages)
+    flows = [f"> S{i}: 1; S{i} > I{i}: beta*S{i}*({force})" for i in ages]
+    flows += [f"S{i} > : mu*S{i}; I{i} > : g{i}*I{i}" for i in ages]
+    flows += [f"I{i} > I{i + 1}: k{i}*I{i}" for i in ages[:-1]]
+    rates = {f"{letter}{i}": 0.5 for letter in "gk" for i in ages}
+    initial = {f"{letter}{i}": 1 for letter in "SI" for i in ages}
+    model = declare(";".join(flows), force.replace("+", ""), initial, beta=0.1, mu=0.1, **rates)
+    assert model.r0() == approx(16 * 0.1 * 10 / 0.5)
+    with pytest.raises(ValueError, match="would fill pages"):
+        model.r0_formula()
+
+
 def test_formula_has_a_term_for_each_route():
     numbers = {sympy.Symbol(name): value for name, value in models.seirv.parameters.items()}
     routes = sorted(float(term.subs(numbers)) for term in models.seirv.r0_formula().args)
