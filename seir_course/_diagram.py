@@ -32,7 +32,7 @@ _INK = "#222222"
 # Lengths are in pixels on the page.
 _PAGE_WIDTH, _RATE_SIZE, _NAME_SIZE = 800, 17, 22
 # Beyond these a diagram is abridged, since nobody could read it.
-_MOST_BOXES, _MOST_ARROWS, _LONGEST_SUM = 20, 56, 4
+_MOST_BOXES, _LONGEST_SUM = 20, 4
 _SAMPLE = 12  # how many boxes a larger model shows
 # Matplotlib sets these more tightly than TeX does.
 _ROOMIER = {r"\frac": r"\dfrac", r" \operatorname": r"\,\operatorname", "$+ ": r"$+\,"}
@@ -48,7 +48,7 @@ class Diagram:
         order = _grid.outwards(system, _links(terms))
         if len(order) > _MOST_BOXES:
             order = order[:_SAMPLE]
-        while len(_among(terms, order)) > _MOST_ARROWS:
+        while len(_links(_among(terms, order))) > 2 * len(order) + 4:  # a tangle
             order.pop()
         terms = _among(terms, order)
         self._names = {name: _text(f"${name_tex(name)}$", _NAME_SIZE) for name in order}

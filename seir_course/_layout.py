@@ -6,7 +6,7 @@ Each arrow has a list of shapes, the plainest first, and takes the first that to
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 
@@ -23,8 +23,8 @@ _STUB, _LEAST_GAP, _ROW_GAP, _ELBOW_ROOM = 30, 62, 66, 12
 _BENDS = (80, 105, -55, -80, -105, 135, -135, 175, -175, 230, -230, 300, -300)
 # Directions from a box, in degrees clockwise from the right.
 _INFLOWS, _OUTFLOWS = (180, 270, 90, 225, 135, 315, 45, 0), (90, 270, 0, 50, 130, 310, 230, 180)
-# The search stops after placing this many arrows, and keeps the best layout so far.
-_EFFORT = 400
+# Cluttered layouts are slow to try, so the search stops once it has met this much clutter.
+_PATIENCE = 100
 
 
 @dataclass(eq=False)
@@ -96,9 +96,9 @@ def lay_out(
         product(range(len(grids)), (0, 1, 2, 3)), key=lambda trial: trial[0] + 1.5 * trial[1]
     )
     tried = []
-    for which, slack in islice(trials, max(2, _EFFORT // (len(labels) + 10))):
+    for which, slack in trials:
         tried.append(_route(_spread(grids[which], boxes, labels, 24 * slack), labels))
-        if not tried[-1].clutter:
+        if not tried[-1].clutter or sum(layout.clutter for layout in tried) > _PATIENCE:
             break
     return min(tried, key=lambda layout: layout.clutter)
 

@@ -3,7 +3,7 @@
 import base64
 import io
 import random
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -108,6 +108,11 @@ def test_a_large_model_is_abridged_and_says_so():
     model = age_groups(16, "SEIR")
     assert model.diagram().alt.endswith("Showing 12 of 64 compartments.")
     assert faults(model) == []
+
+
+def test_a_tangle_is_abridged():
+    lines = [f"{a} {b} k*{a}" for a, b in permutations("SEIQRHV", 2)]
+    assert declare("E I", *lines).diagram().alt.endswith("Showing 4 of 7 compartments.")
 
 
 @pytest.mark.parametrize(
