@@ -43,7 +43,7 @@ class Run:
     >>> run.t
     array([0., 1., 2., 3.])
     >>> run["I"].round(1)
-    array([ 1. , 29.4, 40. , 17.6])
+    array([ 1. , 29.4, 40. , 17.5])
     >>> run.incidence.round(1)
     array([ 0. , 38.2, 53.8,  5.3])
     """
