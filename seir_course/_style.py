@@ -1,7 +1,6 @@
 """One colour and one dash pattern for each compartment, in figures, diagrams and explorers."""
 
 from collections.abc import Iterable
-from itertools import cycle
 
 from ._equations import System
 
@@ -19,19 +18,35 @@ _BY_LETTER: dict[str, Look] = {
     "H": ("#22a7bd", (7, 1.5, 1, 1.5, 1, 1.5)),
     "D": ("#7d7d7d", (3, 1.5, 1, 1.5, 1, 1.5)),
 }
-_SPARE: list[Look] = [("#a3703f", (3, 1)), ("#86a11d", (8, 1.5, 3, 1.5)), ("#d6336c", (1, 3))]
+_FIXED = _BY_LETTER | {"incidence": ("#a3703f", (3, 1))}
+_SPARE: list[Look] = [("#86a11d", (8, 1.5, 3, 1.5)), ("#d6336c", (1, 3)), ("#5c6bc0", (4, 3))]
+# Relatives such as I1, I2 and I3: the share of white (or, below 0, of black) mixed into their
+# letter's colour, and their dashes.
+_RELATIVES = [(-0.35, (3, 1.5)), (0.4, (6, 1.5, 1, 1.5)), (-0.18, (1, 1)), (0.2, (10, 3))]
+
+
+def _family(name: str) -> list[Look]:
+    """Return the looks that suit a name, best first. I2 looks the same in every model."""
+    if name[0] not in _BY_LETTER:
+        return []
+    family = [_BY_LETTER[name[0]]]
+    channels = bytes.fromhex(family[0][0][1:])
+    for share, dashes in _RELATIVES:
+        mixed = (round(c + share * (255 - c if share > 0 else c)) for c in channels)
+        family.append((f"#{bytes(mixed).hex()}", dashes))
+    first = (int(name[1:]) - 1) % len(family) if name[1:].isdecimal() else 0
+    return family[first:] + family[:first]
 
 
 def looks(names: Iterable[str]) -> dict[str, Look]:
-    """Give each name the look of its first letter, or a free one where that is taken."""
-    names = list(names)
-    chosen = {name: _BY_LETTER[name] for name in names if name in _BY_LETTER}
-    for name in names:
-        look = _BY_LETTER.get(name[0])
-        if look and name not in chosen and look not in chosen.values():
-            chosen[name] = look
-    free = cycle([look for look in [*_SPARE, *_BY_LETTER.values()] if look not in chosen.values()])
-    return {name: chosen.get(name) or next(free) for name in names}
+    """Give each name the colour of its first letter, a shade of it, or else a spare one."""
+    names = list(dict.fromkeys(names))
+    chosen = {name: _FIXED[name] for name in names if name in _FIXED}
+    for position, name in enumerate(names):
+        suitable = _family(name) or [*_SPARE, *_BY_LETTER.values()]
+        free = (look for look in suitable if look not in chosen.values())
+        chosen.setdefault(name, next(free, suitable[position % len(suitable)]))
+    return chosen
 
 
 def label(system: System, name: str) -> str:
