@@ -17,7 +17,7 @@ launch_buttons:
   notebook_interface: jupyterlab
 
 only_build_toc_files: true
-exclude_patterns: [".*", instructor, seir_course, tests]
+exclude_patterns: [".*", instructor, my-course, seir_course, tests]
 
 execute:
   execute_notebooks: "off"

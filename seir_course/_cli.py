@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="?",
         type=Path,
         metavar="FOLDER",
-        help="copy the lessons and homework here first; files that exist are kept",
+        help="where your copies of the lessons go (my-course); files that exist are kept",
     )
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
     lab.add_argument("--port", type=int, default=8888, help="the first port to try (8888)")

@@ -18,7 +18,9 @@ def open_lab(folder: Path | None, port: int, browser: bool) -> None:
 
     if not 0 <= port <= 65535:
         raise ValueError(f"There is no port {port}. Choose one from 1024 to 65535.")
-    folder = (folder or (Path("seir-course") if _IN_WHEEL else _COURSE)).expanduser().resolve()
+    # Students work on copies, so that an update cannot clash with their answers.
+    default = (Path() if _IN_WHEEL else _COURSE) / "my-course"
+    folder = (folder or default).expanduser().resolve()
     added = lay_out(folder)
     print(f"Your lessons are in {folder / 'notebooks'} ({added} files added).", flush=True)
     trust_originals()
@@ -73,7 +75,7 @@ def trust_originals() -> None:
 def _as_shipped(lesson: Path) -> bytes:
     if _IN_WHEEL:
         return lesson.read_bytes()
-    # Students work in a clone, so only Git knows what is ours there.
+    # Anything may have been saved into a clone, so only Git knows what is ours there.
     if not shutil.which("git"):
         return b""
     command = ["git", "show", f"HEAD:./{lesson.name}"]
