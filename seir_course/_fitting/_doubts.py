@@ -77,11 +77,11 @@ def unpinned(peak: Uncertainty) -> tuple[list[str], list[str]]:
 
     Loose is an interval that spans a factor of 20, or everything between the bounds.
     """
+    unknowns, loose, errors = peak.problem.unknowns, [], np.linalg.norm(peak.spread, axis=0)
+    # A hundred times less sure than if the others were known: that is a ridge, whatever its length.
+    tangled = (errors > 0.05) & (errors * np.linalg.norm(peak.slopes, axis=0) > 100)
     # Profiles take time, and a sharp peak needs none.
-    if np.linalg.norm(peak.spread, axis=0).max() < 0.1:
-        return [], []
-    unknowns, loose, tangled = peak.problem.unknowns, [], np.zeros(len(peak.x), bool)
-    for i, unknown in enumerate(unknowns):
+    for i, unknown in enumerate(unknowns if errors.max() > 0.1 else ()):
         low, high = peak.interval(unknown.name)
         if (low, high) == (unknown.low, unknown.high) or (unknown.logarithmic and high > 20 * low):
             loose.append(unknown.name)
@@ -91,15 +91,15 @@ def unpinned(peak: Uncertainty) -> tuple[list[str], list[str]]:
                 undone = np.where(np.eye(len(end), dtype=bool), peak.x, end)
                 needed = peak.deviance(undone) > 3 * peak.cutoff
                 tangled |= needed & (needed.sum() > 1)
-    return loose, [unknowns[i].name for i in np.flatnonzero(tangled)]
+    return loose, [unknowns[i].name for i in np.flatnonzero(tangled) if tangled.sum() > 1]
 
 
 def _loose(peak: Uncertainty) -> Iterator[str]:
     loose, tangled = unpinned(peak)
     if tangled:
         yield (
-            f"The data cannot separate {', '.join(tangled[:-1])} and {tangled[-1]}: very "
-            "different values fit about equally well. Trust the intervals, not the estimates. "
+            f"The data cannot separate {', '.join(tangled[:-1])} and {tangled[-1]}: "
+            "other values fit about equally well. Trust the intervals, not the estimates. "
             "Fix one from other knowledge, or add data."
         )
     open_ended = [

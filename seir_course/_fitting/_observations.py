@@ -115,10 +115,10 @@ def _tidy(series: Any) -> pd.Series:
             f"The series must be indexed by model time or by dates, not by {index[0]!r}. "
             "Turn text into dates with pd.to_datetime, or read the file with read_cases."
         )
-    if index.hasnans or index.has_duplicates:
+    if (faulty := index[index.isna() | index.duplicated()]).size:
         raise ValueError(
-            f"The series has a blank or repeated time: {index[index.isna() | index.duplicated()][0]}"
-            ". Keep one value for each, or add them up with series.groupby(level=0).sum()."
+            f"The series has a blank or repeated time: {faulty[0]}. Keep one value for each, "
+            "or add them up with series.groupby(level=0).sum()."
         )
     try:
         values = pd.to_numeric(series).to_numpy(float, na_value=np.nan)

@@ -29,6 +29,8 @@ class Problem:
     unknowns: list[Unknown]
     noise: Noise
     reporting: float
+    # Slopes from both sides cost twice as much, but can tell which way a narrow ridge falls.
+    two_sided: bool = False
 
     def __post_init__(self) -> None:
         needed = len(self.unknowns) + self.noise.estimated * len(self.series)
@@ -113,6 +115,9 @@ class Problem:
     def slopes(self, residuals: Residuals, x: Array, at_x: Array) -> Array:
         """Return the Jacobian, by a nudge to each unknown that stays within its limits."""
         nudges = np.where(x + _NUDGE < self.limits[1], _NUDGE, -_NUDGE)
+        if self.two_sided:
+            back = np.clip(x - nudges, *self.limits) - x
+            at_x, nudges, x = residuals(x + np.diag(back)), nudges - back, x + np.diag(back)
         return np.nan_to_num((residuals(x + np.diag(nudges)) - at_x).T / nudges)
 
     def descend(

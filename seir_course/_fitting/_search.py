@@ -6,6 +6,7 @@ import numpy as np
 
 from .._declaration import Array
 from ._problem import Problem, Residuals, squares
+from ._unknowns import Unknown
 
 _GUESSES_PER_START = 24
 # How far a guess may stray on a log scale: by a factor of 1.5, 7 or 50.
@@ -32,11 +33,10 @@ def best(problem: Problem, starts: int, seed: int) -> tuple[Problem, Array, bool
             break
         # Where only a sum of rates is known, the ridge is bent on a log scale but straight here.
         before = problem.log_likelihood(problem.means(x))
-        sizes = [
-            max(abs(it.value(at)), it.unit) for it, at in zip(problem.unknowns, x, strict=True)
-        ]
-        linear, x = _in_units(problem, x, sizes)
+        units = 10 * np.array([it.unit for it in problem.unknowns]) * np.cosh(x)
+        linear, x = _in_units(replace(problem, two_sided=True), x, list(units))
         x = _refine(linear, x, 1e-7, 40)[0]
+        linear = replace(linear, two_sided=False)
         problem, x = _rescaled(*_in_units(linear, x, [it.unit for it in problem.unknowns]))
         # Along a flat ridge a search can creep for ever, to no purpose.
         if settled := problem.log_likelihood(problem.means(x)) < before + 0.02:
@@ -91,17 +91,17 @@ def _rescaled(problem: Problem, x: Array) -> tuple[Problem, Array]:
 
     On a pure log scale such a value could neither reach 0 nor feel a slope to come back on.
     """
-    residuals, units = problem.residuals(problem.dispersions(x)), []
+    residuals = problem.residuals(problem.dispersions(x))
     here = residuals(x[None])
-    for i, unknown in enumerate(problem.unknowns):
-        unit, probe = unknown.guess if unknown.logarithmic else unknown.unit, x.copy()
-        for probe[i] in (
-            np.arange(x[i] + 1, unknown.limits[1] + 1, 2) if unknown.logarithmic else ()
-        ):
+
+    def unit(i: int, unknown: Unknown) -> float:
+        for rise in np.arange(1, unknown.limits[1] + 1 - x[i], 2):
+            probe = x + rise * np.eye(len(x))[i]
             if not np.sum((residuals(probe[None]) - here) ** 2) < 1:
-                unit = unknown.value(probe[i]) / 10 if probe[i] > x[i] + 1 else unknown.unit
-                break
-        units.append(unit)
+                return unknown.value(probe[i]) / 10 if rise > 1 else unknown.unit
+        return unknown.guess
+
+    units = [unit(i, it) if it.logarithmic else it.unit for i, it in enumerate(problem.unknowns)]
     return _in_units(problem, x, units)
 
 

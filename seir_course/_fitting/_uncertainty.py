@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -42,7 +42,8 @@ class Uncertainty:
         spare = problem.size - len(x)
         student = stdtrit(spare, 0.975) ** 2 * problem.size / spare
         self.cutoff = float(student if problem.noise.estimated else _CUTOFF)
-        _, steepness, axes = np.linalg.svd(problem.slopes(self.residuals, x, at_peak), False)
+        self.slopes = replace(problem, two_sided=True).slopes(self.residuals, x, at_peak)
+        _, steepness, axes = np.linalg.svd(self.slopes, full_matrices=False)
         widths = math.sqrt(self.cutoff / _CUTOFF) / np.maximum(steepness, 1e-3)
         # The square root of the covariance of x, if the peak were a normal curve.
         self.spread = axes.T * widths @ axes
@@ -67,7 +68,7 @@ class Uncertainty:
         def column(i: int, unknown: Unknown) -> Quantity:
             low, high = unknown.limits
             # An estimate of 0 says nothing of what counts as large, but the first guess does.
-            far = max(self.x[i] + _FAR, unknown.to_x(10 * unknown.guess))
+            far = max(self.x[i], unknown.to_x(unknown.guess)) + _FAR
             limits = max(low, self.x[i] - _FAR), min(high, far)
             return Quantity(lambda x: x[:, i], unknown.value, limits, (unknown.low, unknown.high))
 
@@ -100,20 +101,22 @@ class Uncertainty:
         heading = side * self.spread @ self.spread @ leaning / error**2
         # The root of the deviance grows about evenly with distance, so straight lines aim well.
         x, near, near_root, far, far_root = self.x, 0.0, 0.0, math.inf, math.inf
-        aim = min(1.96 * error, 0.5, room)
-        for _ in range(12):
+        aim, last, last_root = min(1.96 * error, 0.5, room), 0.0, 0.0
+        for _ in range(20):
             stride = heading * (aim - near)
             start = np.clip(x + stride / max(1, np.abs(stride).max() / 2), *self.problem.limits)
             tried = self.pinned(quantity, centre + side * aim, start, aim / 50)
             distance = side * (quantity.position(tried[None])[0] - centre)
             root = math.sqrt(max(self.deviance(tried)[0], 0))
-            if abs(root - goal) < 0.02 * goal:
+            rise = (root - last_root) / (distance - last or math.inf)
+            last, last_root = distance, root
+            if abs(root - goal) < 0.02 * rise * min(distance, 1):
                 self.plausible.append(tried)
-                return centre + side * distance * goal / root
+                return centre + side * (distance + (goal - root) / rise)
             if root > goal:
                 far, far_root = min(aim, distance), root
             elif not distance > near + 0.01 * (aim - near):  # held back by the bounds of others
-                break
+                return centre + side * near
             else:
                 self.plausible.append(tried)
                 heading = (tried - x) / (distance - near)
@@ -124,10 +127,10 @@ class Uncertainty:
                 share = (goal - near_root) / (far_root - near_root)
                 aim = near + (far - near) * min(max(share, 0.1), 0.95)
             else:
-                aim = min(near * min(goal / max(near_root, 1e-9), 3), room)
-            if aim - near < 0.002 * near or aim <= 0:
-                break
-        return centre + side * near
+                aim = min(near + (goal - near_root) / max(rise, 1e-9), 3 * near, room)
+            if aim - near < 0.002 * min(near, 1) or aim <= 0:
+                return centre + side * near
+        return centre + side * far  # out of tries, so err on the wide side
 
     @cached_property
     def ends(self) -> dict[str, tuple[float, float]]:
