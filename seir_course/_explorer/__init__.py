@@ -91,7 +91,7 @@ class Explorer:
     >>> explorer.model.parameters["beta"], round(explorer.run["R"][-1], 1)
     (0.02, np.float64(80.0))
     >>> {name: round(value, 1) for name, value in explorer.readouts.items()}
-    {'R0': 2.0, 'peak': 15.8, 'peak day': 4.3, 'final size': 80.0}
+    {'R0': 2.0, 'peak': 15.8, 'peak day': 4.4, 'final size': 80.0}
     """
 
     def __init__(self, plan: Plan) -> None:

@@ -75,12 +75,12 @@ def maths(plan: Plan) -> str:
         "formulas(t, y, p, R0)": returning(plan.formulas),
         "diseaseFree(y, p)": _disease_free(plan),
     }
-    if plan.disease_free or any(curve.ratio for curve in plan.curves):
+    if system.infections:
         new, moves = _per_case.matrices(system)
         kept = _per_case.leading_to_cases(new, moves)
         # Most entries of F and V are 0, so only the others are written.
         methods["generation(t, y, p)"] = [
-            f"const [F, V] = vectors(2, {len(kept) ** 2});",
+            *(f"const {letter} = Array({len(kept) ** 2}).fill(0);" for letter in "FV"),
             *(
                 f"{letter}[{place}] = {_print(system, entry)};"
                 for letter, matrix in (("F", new), ("V", moves))

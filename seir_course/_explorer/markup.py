@@ -20,7 +20,9 @@ from .picture import draw
 from .plan import Plan
 from .sliders import Slider
 
-_SHARED = ("elements", "steppers", "solver", "outcome", "chart", "plots", "readouts", "explorer")
+# The scripts that compute, then those that draw.
+_SHARED = ["steppers", "solver", "outcome", "scales"]
+_SHARED += ["elements", "chart", "plots", "readouts", "explorer"]
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -97,6 +99,7 @@ def _spec(plan: Plan) -> dict[str, Any]:
         "alt": plan.alt,
         "days": plan.days,
         "timeUnit": system.time_unit,
+        "inYears": plan.in_years,
         "moment": system.time_unit.removesuffix("s"),
         "compartments": system.compartments,
         "parameters": system.parameters,

@@ -30,10 +30,16 @@ def people(system: System) -> list[str]:
     return [name for name in system.compartments if name in joined] or [*system.compartments]
 
 
+def _constants(model: Model, times: Array) -> Array:
+    """Return a row of the parameters and switches for each time."""
+    starts = [start for start, _ in model._system.pieces(model._values, np.inf)]
+    rows = np.array([model._system.constants(model._values, start) for start in starts])
+    return rows[np.searchsorted(starts, times, "right") - 1]
+
+
 def _evaluate(model: Model, expression: sympy.Expr, run: Any, more: Mapping[Any, Any]) -> Array:
     system = model._system
-    constants = np.array([system.constants(model._values, t) for t in run.t]).T
-    columns = [*(run[name] for name in system.compartments), *constants]
+    columns = [*(run[name] for name in system.compartments), *_constants(model, run.t).T]
     inputs = {TIME: run.t, **dict(zip(system.code_names.values(), columns, strict=True)), **more}
     function = sympy.lambdify([*inputs], in_code_names(system, expression), "numpy")
     with np.errstate(all="ignore"):
@@ -47,12 +53,8 @@ def trace(model: Model, curves: Sequence[Curve], times: Array) -> list[Array]:
     if any(curve.expression.has(INCIDENCE) for curve in curves):
         bind = binder(system, system.infections)
         states = np.transpose([*(run[name] for name in system.compartments), 0 * times])
-        more[INCIDENCE] = np.array(
-            [
-                bind(system.constants(model._values, t), t)(y, 0.0)[-1]
-                for t, y in zip(times.tolist(), states, strict=True)
-            ]
-        )
+        moments = zip(times.tolist(), states, _constants(model, times).tolist(), strict=True)
+        more[INCIDENCE] = np.array([bind(constants, t)(y, 0.0)[-1] for t, y, constants in moments])
     if any(curve.ratio for curve in curves):
         more[EFFECTIVE] = run.r_effective()
     return [_evaluate(model, curve.expression, run, more) for curve in curves]
@@ -100,4 +102,4 @@ def readouts(plan: Plan, model: Model) -> dict[str, float]:
             case "formula":
                 formula = plan.formulas[tile.position]
                 found[tile.name] = _evaluate(model, formula, last, {R0: np.float64(r0)})[0]
-    return {name: float(value) for name, value in found.items()}
+    return {name: float(it) if math.isfinite(it) else math.nan for name, it in found.items()}

@@ -1,13 +1,18 @@
 """The still picture that stands in for an explorer in print and where scripts do not run."""
 
+import io
 import math
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 from .._figures import line, literal, to_png
 from .measure import trace
 from .plan import Plan
+
+# A notebook stores the picture twice, so a crowded one gives up some sharpness.
+_MOST_BYTES = 24_000
 
 
 def draw(plan: Plan) -> tuple[bytes, int]:
@@ -16,18 +21,20 @@ def draw(plan: Plan) -> tuple[bytes, int]:
     axes = [plan.curves[c] for c in plan.phase or []]
     t = np.linspace(0, plan.days, int(np.clip(plan.days / 2, 600, 20_000)))
     traces = trace(plan.model, shown + axes, t)
+    per, unit = (365, "years") if plan.in_years else (1, plan.model._system.time_unit)
     rows = [[name] for name in dict.fromkeys("ratio" if it.ratio else "time" for it in shown)]
     # Not through pyplot, which would show the figure a second time.
     figure = Figure(figsize=(6.4, 3.6 if len(rows) > 1 else 2.9), layout="constrained")
     panels = figure.subplot_mosaic([row + ["plane"] * bool(axes) for row in rows or [[]]])
     for curve, values in zip(shown, traces, strict=False):
         ax = panels["ratio" if curve.ratio else "time"]
-        ax.plot(t, values, label=literal(curve.name), **line(curve.look))
+        ax.plot(t / per, values, label=literal(curve.name), **line(curve.look))
         if curve.data:
-            ax.plot(*np.transpose(curve.data), "o", color=curve.look[0], mfc="white", label="data")
+            days, seen = np.transpose(curve.data)
+            ax.plot(days / per, seen, "o", color=curve.look[0], mfc="white", label="data")
         units = dict.fromkeys(it.unit for it in shown if it.unit)
         ax.set_ylabel("Effective $R$" if curve.ratio else literal("; ".join(units).capitalize()))
-        ax.set(xlabel=literal(f"Time ({plan.model._system.time_unit})"), xlim=(0, plan.days))
+        ax.set(xlabel=literal(f"Time ({unit})"), xlim=(0, plan.days / per))
     if "time" in panels:
         beside = {} if axes else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
         columns = math.ceil(len(shown) / 9)
@@ -41,4 +48,12 @@ def draw(plan: Plan) -> tuple[bytes, int]:
         if name != "ratio" and plan.log and (top := ax.dataLim.ymax) > 0:
             ax.set_yscale("log", nonpositive="mask")
             ax.set_ylim(max(ax.dataLim.minposy / 2, top * 1e-9), top * 2)
-    return to_png(figure)
+    png, width = to_png(figure)
+    return (png if len(png) < _MOST_BYTES else _shrunk(png, width)), width
+
+
+def _shrunk(png: bytes, width: int) -> bytes:
+    picture, packed = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
+    picture.thumbnail((width, width), Image.Resampling.HAMMING)
+    picture.quantize(16, Image.Quantize.MAXCOVERAGE).save(packed, format="png", optimize=True)
+    return packed.getvalue()

@@ -18,7 +18,7 @@ R0 = sympy.Symbol("R0")
 _BUILT_IN = {
     "R0": ("r0", "R₀"),
     "final size": ("size", "Final size"),
-    "error": ("error", "Error from the data"),
+    "error": ("error", "Error (RMS)"),
 }
 
 # The disease-free sizes that R0 is taken at, in parameters and initial values; None for no R0.
@@ -52,6 +52,11 @@ class Plan:
     disease_free: list[tuple[dict[str, float], Sizes]]
     alt: str
 
+    @property
+    def in_years(self) -> bool:
+        """Whether the time shown is too long to count in days."""
+        return self.model._system.time_unit == "days" and self.days > 1500
+
     def starting_at(self, model: Model) -> "Plan":
         """Return the plan with its sliders starting at the values of `model`."""
         sliders = [replace(slider, start=model._values[slider.name]) for slider in self.sliders]
@@ -78,11 +83,12 @@ def make_plan(
         curve.data = [point for point in curve.data if point[0] <= days]
     disease_free = _disease_free(model, sliders)
     if readouts is None or isinstance(readouts, Mapping):
+        has_data = any(curve.data for curve in curves.values())
         usual = {
             "R0": _sizes(model) is not None,
             "peak": True,
-            "final size": bool(model._system.infections),
-            "error": any(curve.data for curve in curves.values()),
+            "final size": bool(model._system.infections) and not has_data,
+            "error": has_data,
         }
         readouts = [*(name for name, suits in usual.items() if suits), readouts or {}]
     tiles, formulas = _readouts(model, curves, readouts)
@@ -161,7 +167,7 @@ def _sizes(model: Model) -> Sizes:
 
 def _disease_free(model: Model, sliders: list[Slider]) -> list[tuple[dict[str, float], Sizes]]:
     """A slider at 0 or 1 can switch a flow off, and so change the disease-free state."""
-    parameters = [slider for slider in sliders if not slider.initial]
+    parameters = [slider for slider in sliders if slider.name in model.parameters]
     inside = {
         it.name: it.start + 0.01 * (it.high - it.start or it.low - it.start)
         for it in parameters

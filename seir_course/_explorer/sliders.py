@@ -21,13 +21,14 @@ class Slider:
     start: float
     log: bool
     step: float  # in powers of ten on a log scale
-    initial: bool
     meaning: str
     unit: str
 
     def within(self, value: float) -> float:
-        """Return the nearest value in range, since the ends of a log scale are rounded."""
-        return min(max(value, self.low), self.high)
+        """Return a widget's value without the rounding error that its scale adds."""
+        if math.isclose(value, self.start, rel_tol=1e-12):
+            return self.start
+        return min(max(float(f"{value:.13g}"), self.low), self.high)
 
 
 def choose_sliders(model: Model, values: Mapping[str, Any]) -> tuple[Model, list[Slider]]:
@@ -86,4 +87,5 @@ def _slider(model: Model, name: str, request: Any) -> Slider:
     step = 0.01 if log else float(f"1e{math.floor(math.log10((high - low) / 99))}")
     if initial and not log and high - low >= 9:
         step = max(step, 1.0)  # whole people
-    return Slider(name, low, high, start, log, step, initial, str(about.meaning), str(about.unit))
+    meaning = f"{about.meaning} at the start".strip() if initial else str(about.meaning)
+    return Slider(name, low, high, start, log, step, meaning, str(about.unit))

@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Mapping, Sequence
+from importlib.resources import files
 from typing import Any
 
 import anywidget
@@ -20,6 +21,7 @@ class Chart(anywidget.AnyWidget):
 
     def __init__(self, module: str, sliders: Sequence[Any]) -> None:
         self._esm = module
+        self._css = (files(__package__) / "page" / "notebook.css").read_text(encoding="utf-8")
         super().__init__(sliders=sliders)
 
 
@@ -31,20 +33,27 @@ def make_slider(slider: Slider) -> Any:
         value=slider.start,
         min=low,
         max=high,
-        step=slider.step,
+        step=None,  # with a step, the front end would round the value that it is given
         description=slider.name,
-        readout_format=",.0f" if slider.step >= 1 else ".2e" if slider.high < 1e-3 else ".3g",
-        style={"description_width": "0", "handle_color": "#1f7fc4"},
+        readout_format=_format(slider),
+        style={"handle_color": "#1f7fc4"},
         layout={"width": "auto", "margin": "0"},
     )
 
 
+def _format(slider: Slider) -> str:
+    if slider.step >= 1 and slider.start.is_integer():
+        return ".0f"
+    if slider.high < 1e-3 or (slider.log and slider.low < 1e-4):
+        return ".3e"
+    return ".4r" if slider.high >= 1e4 else ".4g"
+
+
 def _row(slider: Slider, control: Any) -> Any:
     notes = ", ".join(filter(None, [slider.unit, "log scale" * slider.log]))
-    meaning = f"{slider.meaning} at the start" if slider.initial else slider.meaning
     title = ipywidgets.HTML(
-        f'<div style="line-height:1.4"><b style="font-size:15px">{name_html(slider.name)}</b> '
-        f'{html.escape(meaning)} <small style="opacity:.75">{html.escape(notes)}</small></div>'
+        f"<b>{name_html(slider.name)}</b> {html.escape(slider.meaning)} "
+        f"<small>{html.escape(notes)}</small>"
     )
     # The class keeps a dollar sign in a label from opening a formula.
     title.add_class("mathjax_ignore")
@@ -62,4 +71,5 @@ def assemble(module: str, sliders: Sequence[Slider], controls: Mapping[str, Any]
         },
     )
     chart = Chart(module, [*controls.values()])
-    return ipywidgets.VBox([chart, grid], layout={"max_width": "900px", "padding": "6px"})
+    whole = ipywidgets.VBox([chart, grid], layout={"max_width": "900px", "padding": "6px"})
+    return whole.add_class("seir-widget")

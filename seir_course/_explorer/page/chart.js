@@ -1,27 +1,37 @@
 // A small SVG chart in three layers: what stays put, what moves with the sliders, and the cursor.
 import { number, svg } from "./elements.js";
 
-// An axis with round ends that covers the arrays in `series`.
-export function fitAxis(series, log, label) {
+// An axis with round ends that covers the arrays in `series`. Unless it may zoom, it reaches 0.
+export function fitAxis(series, log, label, mayZoom = false) {
   let low = Infinity, high = -Infinity;
   for (const values of series)
     for (const value of values)
-      if (Number.isFinite(value) && (value > 0 || !log)) {
+      if (Number.isFinite(value)) {
         low = Math.min(low, value);
         high = Math.max(high, value);
       }
-  if (low > high) low = high = 1;
-  if (!log) {
-    const step = roundStep((Math.max(high, 0) - Math.min(low, 0) || 1) / 9);
-    const top = step * Math.ceil((1.02 * Math.max(high, 0)) / step);
-    return { low: step * Math.floor(Math.min(low, 0) / step), high: top || step, label };
+  if (log) {
+    const top = high > 0 ? high : 1, bottom = Math.min(top, ...series.map((it) => depth(it, top)));
+    return { low: Math.floor(Math.log10(bottom)), high: Math.floor(Math.log10(top)) + 1, log, label };
   }
-  // A curve that starts at 0 passes through every small size, and one that dies out never stops.
-  const starts = series.map((values) => values[0]).filter((value) => value > 0);
-  const deepest = Math.min(high * 1e-8, ...starts);
-  const top = Math.floor(Math.log10(high)) + 1;
-  return { low: Math.floor(Math.log10(Math.max(low, deepest))), high: top, log, label };
+  if (!(mayZoom && low > 0.4 * high && low < 0.999 * high)) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
+  const step = roundStep((high - low || 1) / 12);
+  return { low: step * Math.floor(low / step), high: step * Math.ceil(high / step) || step, label };
 }
+
+// How low a log axis must reach for one curve: to its start and its troughs, but not all the
+// way down a rise from 0 or a decline that never ends.
+function depth(values, top) {
+  let highest = 0, lowest = Infinity, trough = values[0] > 0 ? values[0] : Infinity;
+  for (const value of values) {
+    if (value > 0 && value < highest) lowest = Math.min(lowest, value);
+    if (value > 10 * lowest && lowest > 1e-250) trough = Math.min(trough, lowest);
+    if (value > highest) highest = value;
+  }
+  return Math.min(trough, Math.max(Math.min(lowest, highest / 10 || top), Math.min(top * 1e-6, trough / 100)));
+}
+
+export const pixel = (x, y) => `${Math.round(x * 10) / 10} ${Math.round(y * 10) / 10}`;
 
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
@@ -31,11 +41,11 @@ function roundStep(least) {
 // Pairs of a value and its label. `per` is the number of the axis's units in one of the label's.
 function ticks({ low, high, log, per = 1 }, most) {
   const rough = (high - low) / per / Math.max(most, 2);
-  const step = log ? Math.ceil(rough) : roundStep(rough), found = [];
+  const step = log && rough < 4 ? Math.ceil(rough) : roundStep(rough), found = [];
   for (let i = Math.ceil(low / per / step - 1e-9); i * step * per <= high + 1e-9 * step; i++) {
     const value = log ? 10 ** (i * step) : i * step;
     const millions = log ? value >= 1e6 : high / per >= 2e6 && i !== 0;
-    found.push([value * per, millions && value < 1e10 ? `${number(value / 1e6)}M` : number(value)]);
+    found.push([value * per, millions && value < 1e10 ? `${number(value / 1e6, 6)}M` : number(value, 6)]);
   }
   return found;
 }
@@ -43,8 +53,8 @@ function ticks({ low, high, log, per = 1 }, most) {
 function scale({ low, high, log }, from, to) {
   const slope = (to - from) / (high - low);
   return (value) => {
-    const pixel = from + slope * ((log ? Math.log10(Math.max(value, 1e-320)) : value) - low);
-    return Math.max(-2e4, Math.min(2e4, pixel));
+    const place = from + slope * ((log ? Math.log10(Math.max(value, 1e-320)) : value) - low);
+    return Math.max(-2e4, Math.min(2e4, place));
   };
 }
 
@@ -61,7 +71,7 @@ export class Chart {
   }
 
   frame(xAxis, yAxis, height, margin = 0) {
-    const width = this.element.clientWidth || 640, top = 26, bottom = height - 40;
+    const width = this.element.clientWidth || 640, top = 26, bottom = height - (xAxis.label ? 40 : 26);
     const yTicks = ticks(yAxis, (bottom - top) / 34);
     const left = Math.max(margin, 14 + 6.8 * Math.max(...yTicks.map(([, text]) => text.length)));
     const right = width - 18;
@@ -96,8 +106,9 @@ export class Chart {
       const x = this.x(xs[s]), y = this.y(ys[s]);
       if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1 && s < xs.length - 1) continue;
       const move = Number.isNaN(lastX + lastY) ? "M" : "L";
-      if (!Number.isNaN(x + y)) d += `${move}${Math.round(x * 10) / 10} ${Math.round(y * 10) / 10}`;
-      (lastX = x), (lastY = y);
+      if (!Number.isNaN(x + y)) d += move + pixel(x, y);
+      lastX = x;
+      lastY = y;
     }
     const dash = dashes.map((length) => 2 * length).join(" ") || "none";
     return svg("path", { class: "curve", d, stroke: colour, "stroke-dasharray": dash });

@@ -1,5 +1,5 @@
 // One explorer: it solves the model whenever a value changes, and shows the outcome.
-import { html, number, svg, titled } from "./elements.js";
+import { html, moment, svg, titled } from "./elements.js";
 import { Outcome } from "./outcome.js";
 import { Plots } from "./plots.js";
 import { tiles } from "./readouts.js";
@@ -11,6 +11,7 @@ const REST = 250;
 export class Explorer {
   constructor(host, spec, maths, css) {
     Object.assign(this, { host, spec, maths, values: { ...spec.values }, log: spec.log });
+    this.leastError = Infinity;
     this.shown = spec.curves.map((curve) => curve.shown);
     this.plots = new Plots(spec, this);
     this.tiles = html("dl");
@@ -91,8 +92,12 @@ export class Explorer {
 
   update() {
     this.outcome = this.attempt(this.values);
+    const lost = this.outcome?.lostFrom();
     this.message.textContent = this.outcome ? "" : this.trouble;
-    this.tiles.replaceChildren(...tiles(this.spec, this.outcome));
+    if (lost)
+      this.message.textContent = "The infection falls too low for a computer to follow, so any " +
+        `wave after about ${moment(this.spec, lost, 2)} is missing or mistimed.`;
+    this.tiles.replaceChildren(...tiles(this));
   }
 
   settle() {
@@ -106,7 +111,8 @@ export class Explorer {
 
   // Solves again, far more finely. In chaos the two part ways, and the reader is told where.
   check() {
-    const rough = this.outcome, fine = rough && this.attempt(this.values, 1e-11);
+    const rough = this.outcome;
+    const fine = !this.message.textContent && this.attempt(this.values, 1e-11);
     if (!fine) return;
     const { spec } = this, watched = [...spec.curves.keys()].filter((c) => this.shown[c] || spec.phase?.includes(c));
     const peaks = fine.curves.map((values) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0));
@@ -115,10 +121,11 @@ export class Explorer {
       return watched.some((c) => Math.abs(row[c] - fine.curves[c][s]) > 0.01 * peaks[c]);
     });
     this.outcome = fine;
-    this.tiles.replaceChildren(...tiles(spec, fine));
+    this.tiles.replaceChildren(...tiles(this));
     if (parting !== undefined)
-      this.message.textContent = `From about ${spec.moment} ${number(parting, 2)}, the tiniest ` +
+      this.message.textContent = `From about ${moment(spec, parting, 2)}, the tiniest ` +
         "error changes this solution. Trust its pattern there, but not its dates or heights.";
+    return parting;
   }
 }
 

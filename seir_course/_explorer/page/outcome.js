@@ -18,7 +18,7 @@ export class Outcome {
       const row = this.at(t);
       for (let c = 0; c < row.length; c++) this.curves[c][s] = row[c];
       for (let j = 0; j < this.rates.length; j++) {
-        if (this.rates[j] < lowest) (lowest = this.rates[j]), (culprit = j);
+        if (this.rates[j] < lowest) [lowest, culprit] = [this.rates[j], j];
         if (this.rates[j] > highest) highest = this.rates[j];
       }
     });
@@ -30,7 +30,7 @@ export class Outcome {
   at(t) {
     const { maths, y, slope } = this, p = this.path.at(t, y);
     maths.slopes(t, y, p, slope, this.rates);
-    const effective = this.ratio < 0 ? NaN : spectralRadius(...maths.generation(t, y, p));
+    const effective = this.ratio < 0 ? NaN : spectralRadius(maths.generation(t, y, p));
     return maths.curves(t, y, p, slope[y.length - 1], effective);
   }
 
@@ -52,7 +52,7 @@ export class Outcome {
   r0() {
     const p = this.path.at(0, this.y), state = this.maths.diseaseFree(this.y, p);
     if (!state?.every((size) => size >= 0)) return NaN;
-    return spectralRadius(...this.maths.generation(0, state, p));
+    return spectralRadius(this.maths.generation(0, state, p));
   }
 
   finalSize() {
@@ -65,6 +65,16 @@ export class Outcome {
     const over = sum(y, spec.infected) <= 1e-3 * value && sum(slope, spec.infected) <= 1e-12 * value;
     const renewed = spec.renewals.some((j) => this.rates[j] > 0);
     return { value, share: value / population, over, renewed };
+  }
+
+  // When an infection that has sunk past the smallest number could spread again, if ever.
+  lostFrom() {
+    const { spec, maths, path, y } = this;
+    for (let s = 1; s <= 200; s++) {
+      const t = (spec.days * s) / 200, p = path.at(t, y);
+      const lost = y.at(-1) > 0 && spec.infected.every((i) => y[i] < 1e-260);
+      if (lost && spectralRadius(maths.generation(t, y, p)) > 1) return t;
+    }
   }
 
   // The root-mean-square distance from the data to the curves.
@@ -84,7 +94,7 @@ export class Outcome {
 function sampleTimes(steps, days) {
   const times = [0], gap = days / EVEN_SAMPLES;
   // Too many steps to draw in one frame are thinned evenly.
-  const stride = Math.ceil(steps.length / 6000);
+  const stride = Math.ceil(steps.length / 4000);
   for (let s = 1; s < steps.length; s++) {
     // Two steps at one time mark a jump in a rate. The sample before it keeps the edge upright.
     const jump = steps[s + 1] === steps[s], last = times.at(-1);
@@ -95,33 +105,36 @@ function sampleTimes(steps, days) {
   return times;
 }
 
-// Of F V^-1, which has no negative entry, by squaring it until the top eigenvalue is all that counts.
-function spectralRadius(F, V) {
-  const n = Math.sqrt(V.length);
+// Of F V^-1, which has no negative entry. It is squared until one eigenvalue is all that counts.
+function spectralRadius([F, V]) {
+  const n = Math.sqrt(V.length), column = [], live = [];
+  // V^-1 F has the same eigenvalues, and those of its columns that are 0 add none.
+  for (let j = 0; j < n; j++)
+    for (let i = 0; i < n && live.at(-1) !== j; i++) if (F[i * n + j] !== 0) live.push(j);
+  const m = live.length;
+  let K = [], radius = 1;
   factorise(V, n);
-  // The columns of V^-1 F, which has the same eigenvalues. Those of F that are 0 add none.
-  const column = (j) => Array.from({ length: n }, (_, i) => F[i * n + j]);
-  const live = Array.from({ length: n }, (_, j) => j).filter((j) => column(j).some((it) => it));
-  let K = live.map((j) => {
-    const solved = column(j);
-    substitute(V, n, solved);
-    return live.map((i) => solved[i]);
-  });
-  let radius = 1;
-  for (let round = 0, m = K.length; round < 32; round++) {
-    let size = 0, trace = 0, squareTrace = 0;
-    for (let i = 0; i < m; i++) for (let j = 0; j < m; j++) size += Math.abs(K[i][j]);
+  for (const j of live) {
+    for (let i = 0; i < n; i++) column[i] = F[i * n + j];
+    substitute(V, n, column);
+    for (const i of live) K.push(column[i]);
+  }
+  if (m === 1) return Math.abs(K[0]);
+  for (let root = 1; root > 1e-10; root /= 2) {
+    const size = K.reduce((sum, entry) => sum + Math.abs(entry), 0), square = [];
     if (size === 0) return 0;
-    const square = K.map((row) => row.map(() => 0));
+    let trace = 0, squareTrace = 0;
     for (let i = 0; i < m; i++) {
-      for (let k = 0; k < m; k++)
-        for (let j = 0; j < m; j++) square[i][j] += (K[i][k] / size) * (K[k][j] / size);
-      trace += K[i][i] / size;
-      squareTrace += square[i][i];
+      for (let j = 0; j < m; j++) {
+        let entry = 0;
+        for (let k = 0; k < m; k++) entry += K[i * m + k] * K[k * m + j];
+        square.push(entry / size / size);
+      }
+      trace += K[i * m + i] / size;
+      squareTrace += square[i * m + i];
     }
-    radius *= size ** (0.5 ** round);
-    if (trace > 0 && Math.abs(trace * trace - squareTrace) < 1e-10 * squareTrace)
-      return radius * trace ** (0.5 ** round);
+    radius *= size ** root;
+    if (Math.abs(trace * trace - squareTrace) < 1e-10 * squareTrace) return radius * trace ** root;
     K = square;
   }
   return radius;

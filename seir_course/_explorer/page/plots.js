@@ -1,12 +1,11 @@
 // The panels of an explorer: curves against time, the reproduction number, and the phase plane.
-import { Chart, fitAxis } from "./chart.js";
-import { html, number, svg, titled } from "./elements.js";
+import { Chart, fitAxis, pixel } from "./chart.js";
+import { html, moment, number, svg, titled } from "./elements.js";
 
 export class Plots {
   // `view` holds what the reader has chosen: shown, log, outcome and baseline.
   constructor(spec, view) {
     Object.assign(this, { spec, view, cursor: null });
-    this.inYears = spec.timeUnit === "days" && spec.days > 1500;
     this.time = new Chart("time", spec.alt);
     this.ratio = new Chart("ratio", "The effective reproduction number over time");
     const [across, up] = (this.pair = spec.phase?.map((c) => spec.curves[c]) ?? []);
@@ -43,17 +42,18 @@ export class Plots {
     plane.element.classList.toggle("off", !spec.phase);
     this.column.classList.toggle("off", alone && !ratios.length);
     const height = Math.max(250, Math.min(320, this.element.clientWidth * 0.5));
-    const per = this.inYears ? 365 : 1;
+    const per = spec.inYears ? 365 : 1;
     const days = { low: 0, high: spec.days, per, label: `Time (${per > 1 ? "years" : spec.timeUnit})` };
     const units = [...new Set(sizes.map((c) => spec.curves[c].unit))].filter(Boolean).join("; ");
     const label = units.replace(/./, (first) => first.toUpperCase());
-    time.frame(days, fitAxis(series(sizes), view.log, label), height);
+    const upper = ratios.length ? { ...days, label: "" } : days;
+    time.frame(upper, fitAxis(series(sizes), view.log, label), ratios.length ? height - 50 : height);
     const ratioAxis = fitAxis([...series(ratios), [1]], false, "Effective reproduction number");
     ratio.frame(days, ratioAxis, alone ? height : 160, time.left);
     ratio.still.append(svg("path", { class: "rule", d: `M${ratio.left} ${ratio.y(1)}H${ratio.right}` }));
     if (spec.phase) {
       const axes = spec.phase.map((c, up) =>
-        fitAxis(series([c]), view.log && !!up, spec.curves[c].axis));
+        fitAxis(series([c]), view.log && !!up, spec.curves[c].axis, true));
       plane.frame(...axes, height + (alone ? 40 : 0));
       this.planeAxes = axes;
     }
@@ -103,14 +103,14 @@ export class Plots {
     const p = path.at(0, y), columns = Math.round((plane.right - plane.left) / 30), rows = 9;
     let d = "";
     for (let cell = 0; cell < columns * rows; cell++) {
-      y[i] = (across.high * ((cell % columns) + 0.5)) / columns;
+      y[i] = across.low + ((across.high - across.low) * ((cell % columns) + 0.5)) / columns;
       const level = up.low + ((up.high - up.low) * (Math.floor(cell / columns) + 0.5)) / rows;
       y[j] = up.log ? 10 ** level : level;
       maths.slopes(0, y, p, slope, rates);
       const x0 = plane.x(y[i]), y0 = plane.y(y[j]);
       const dx = plane.x(y[i] + 1e-6 * slope[i]) - x0, dy = plane.y(y[j] + 1e-6 * slope[j]) - y0;
       const u = dx / Math.hypot(dx, dy), v = dy / Math.hypot(dx, dy);
-      const to = (along, aside) => `${x0 + along * u - aside * v} ${y0 + along * v + aside * u}`;
+      const to = (along, aside) => pixel(x0 + along * u - aside * v, y0 + along * v + aside * u);
       if (u || v) d += `M${to(-6, 0)}L${to(6, 0)}M${to(2, 2.5)}L${to(6, 0)}L${to(2, -2.5)}`;
     }
     return svg("path", { class: "field", d });
@@ -162,7 +162,7 @@ export class Plots {
     const line = (curve, name, value) => html("div", {},
       html("i", { style: `background:${curve.colour}` }), name, html("span", {}, number(value, 4)));
     tip.replaceChildren(
-      html("b", {}, `${spec.moment} ${number(t, 6)}${this.inYears ? ` (year ${number(t / 365)})` : ""}`),
+      html("b", {}, `${spec.moment} ${number(t, 6)}${spec.inYears && t > 730 ? ` (${moment(spec, t)})` : ""}`),
       ...[...listed].flatMap((c) => {
         const curve = spec.curves[c], seen = curve.data?.find(([day]) => Math.abs(day - t) <= spec.days / 100);
         const own = line(curve, titled({ symbol: curve.symbol }), row[c]);

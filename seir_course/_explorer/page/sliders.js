@@ -1,6 +1,7 @@
 // The sliders of a page that has no kernel. In a notebook, ipywidgets sliders take their place.
 import { html, titled } from "./elements.js";
 import { Explorer } from "./explorer.js";
+import { nudged, position, rounded, spoken, within } from "./scales.js";
 
 export function inPage(key, spec, maths, css) {
   for (const host of document.querySelectorAll(`.seir-explorer[data-key="${key}"]`)) {
@@ -13,53 +14,44 @@ export function inPage(key, spec, maths, css) {
 }
 
 function row(slider, explorer) {
-  const { name, low, high, start, step, log, unit } = slider;
-  const meaning = slider.initial ? `${slider.meaning} at the start` : slider.meaning;
-  const position = (value) => (log ? Math.log10(value) : value);
-  const label = [name, meaning, unit].filter(Boolean).join(", ");
+  const { name, low, high, start, log, unit } = slider;
+  const label = spoken(slider);
+  const [min, max] = [position(slider, low), position(slider, high)];
   const range = html("input", {
-    type: "range", name, min: position(low), max: position(high), step: "any", "aria-label": label,
-    oninput: () => set(rounded(+range.value)),
+    type: "range", name, min, max, step: "any", "aria-label": label,
+    oninput: () => set(rounded(slider, +range.value)),
     onkeydown(event) {
-      // A hundredth of the range, which is the browser's own step, may round to no change.
-      const sign = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
-      if (!sign) return;
+      const value = nudged(slider, explorer.values[name], event.key);
+      if (value === null) return;
       event.preventDefault();
-      const stride = Math.max(step, (range.max - range.min) / 100);
-      place(rounded(position(explorer.values[name]) + sign * stride));
+      place(value);
     },
   });
   const box = html("input", {
     type: "text", inputmode: "decimal", "aria-label": `Value of ${label}`,
     onchange() {
-      const typed = parseFloat(box.value.replace(",", ".")), valid = /^[-+\d.,e ]+$/i.test(box.value);
-      place(valid && !Number.isNaN(typed) ? Math.max(low, Math.min(high, typed)) : explorer.values[name]);
+      // A comma groups thousands in 12,000, and is a decimal mark in 0,125.
+      const text = box.value.trim(), thousands = high >= 1000 && /^[1-9]\d{0,2}(,\d{3})+$/.test(text);
+      const typed = Number(text.replaceAll(",", thousands ? "" : ".") || NaN);
+      place(Number.isNaN(typed) ? explorer.values[name] : within(slider, typed));
     },
   });
-
-  function rounded(at) {
-    const margin = 1e-9 * (range.max - range.min);
-    if (at <= position(low) + margin) return low;
-    if (at >= position(high) - margin) return high;
-    const value = log ? (10 ** at).toPrecision(3) : (step * Math.round(at / step)).toPrecision(12);
-    return Math.max(low, Math.min(high, value));
-  }
 
   function set(value) {
     const short = +value.toPrecision(Math.abs(value) < 1e4 ? 5 : 10);
     box.value = value && Math.abs(value) < 1e-3 ? short.toExponential() : short;
     range.setAttribute("aria-valuetext", `${box.value} ${unit}`);
-    range.style.setProperty("--filled", `${(100 * (range.value - range.min)) / (range.max - range.min)}%`);
+    range.style.setProperty("--filled", `${(100 * (range.value - min)) / (max - min)}%`);
     explorer.set(name, value);
   }
 
   function place(value) {
-    range.value = position(value);
+    range.value = position(slider, value);
     set(value);
   }
 
   place(start);
   const units = html("small", {}, [unit, log ? "log scale" : ""].filter(Boolean).join(", "));
-  const title = html("div", {}, titled({ ...slider, meaning }), " ", units);
+  const title = html("div", {}, titled(slider), " ", units);
   return { element: html("div", { class: "slider" }, title, range, box), reset: () => place(start) };
 }

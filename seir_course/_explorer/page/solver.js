@@ -19,13 +19,13 @@ export function solve(spec, maths, values, tolerance) {
     // Time counts from the start of the piece, which leaves digits for very short steps.
     const f = (t, state, slope) => maths.slopes(start + t, state, p, slope, rates);
     const piece = { f, start, end, p, tolerance, longest: longestStep(maths, p, start, end) };
-    const first = y.slice(), kept = path.times.length;
-    if (follow(piece, y, errorFloor(spec, y, tolerance), path)) continue;
+    const first = y.slice(), kept = path.times.length, floor = errorFloor(spec, y, tolerance);
+    if (follow(piece, y, floor, path)) continue;
     // Rounding noise in a rate, as in N - S - I, can rule out a purely relative error.
     path.times.length = path.constants.length = kept;
     y.set(first);
-    const floor = y.map(() => 1e-13 * (Math.max(...y) || 1));
-    if (!follow(piece, y, floor, path) || path.dipsBelow(spec.infected, floor[0] * 1e5, kept))
+    const noise = 1e-13 * (Math.max(...y) || 1);
+    if (!follow(piece, y, floor.map((it, i) => (spec.infected.includes(i) ? it : noise)), path))
       throw new Unsolvable("The solution blows up, or changes too fast to follow, at these values.");
   }
   return path;
@@ -47,10 +47,11 @@ function pieces(spec, maths, values) {
 // The error too small to matter. An infection can fall to 1e-100 and still come back.
 function errorFloor(spec, y, tolerance) {
   const least = Math.min(1, ...y.filter((size) => size > 0));
-  const floor = y.map((size) => (size > 0 ? SMALLEST : Math.max(tolerance * least, SMALLEST)));
-  if (spec.infected.every((i) => y[i] === 0)) for (const i of spec.infected) floor[i] = 1e-145;
+  const floor = y.map((size) => 1e-40 * size || tolerance * least);
+  const seeded = spec.infected.some((i) => y[i] > 0);
+  for (const i of spec.infected) floor[i] = y[i] > 0 ? 0 : seeded ? floor[i] : 1e-145;
   for (const i of spec.canHitZero) floor[i] = 1e-2 * tolerance * Math.max(y[i], least);
-  return floor;
+  return floor.map((it) => Math.max(it, SMALLEST));
 }
 
 // Half the time that the quickest clock takes to cross its range, so that no pulse is missed.
@@ -150,16 +151,5 @@ class Path {
       y[i] = Math.max(0, r * r * from + s * s * to);
     }
     return this.constants[step];
-  }
-
-  // Whether the infection grows from a level so low that its timing would be guesswork.
-  dipsBelow(infected, level, first) {
-    let dipped = false;
-    for (let step = first; step < this.times.length; step++) {
-      const total = infected.reduce((sum, i) => sum + this.rows[2 * this.n * step + i], 0);
-      if (dipped && total > 1e3 * level) return true;
-      dipped ||= total < level;
-    }
-    return false;
   }
 }
