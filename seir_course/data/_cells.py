@@ -6,8 +6,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +20,8 @@ MEGABYTE = 1_000_000
 LARGEST_FILE = 200 * MEGABYTE
 LARGEST_UNPACKED_WORKBOOK = 50 * MEGABYTE
 TOP_ROWS = 100
-MOST_REMEMBERED = 200_000
+# Within a chunk, pandas keeps one string for the equal cells of a column, which saves memory.
+CELLS_AT_A_TIME = 3_000_000
 NOT_A_TABLE = re.compile(r"\s*(<!doctype|<html|<\?xml|<table|\[?\s*\{)", re.IGNORECASE)
 SAVE_AGAIN = "Open it in a spreadsheet and save the table as CSV or xlsx."
 
@@ -54,7 +54,7 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
     content = _as_utf8(content, encoding)
     try:
         return _read_text(content)
-    except csv.Error as error:
+    except pd.errors.ParserError as error:
         raise ValueError(
             f"The text is not a table ({error}). Look for a quotation mark that is never closed."
         ) from None
@@ -105,26 +105,30 @@ def _read_text(content: bytes) -> Grid:
     lengths = {number: len(row) for number, row in enumerate(splits[separator], start=1)}
     # One spare column shows up the rows that are too long.
     width = max(lengths.values(), default=0) + 1
-    flat = np.fromiter(chain.from_iterable(_even_rows(content, separator, width)), dtype=object)
-    cells = pd.DataFrame(flat.reshape(-1, width), dtype=object, copy=False)
-    cells.index += 1
-    return Grid(cells, separator, lengths)
+    return Grid(_split(content, separator, width), separator, lengths)
 
 
-def _even_rows(content: bytes, separator: str, width: int) -> Iterator[Iterable[str]]:
+def _split(content: bytes, separator: str, width: int) -> pd.DataFrame:
     """Split the text into rows, each cut or padded to the same width."""
-    # The line added at the end comes out as an empty row, unless a quotation swallows it.
-    lines = chain(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8"), ["\n"])
-    padding = [""] * width
-    seen: dict[str, str] = {}
-    for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
-        if len(seen) > MOST_REMEMBERED:
-            seen.clear()
-        even = (row + padding)[:width]
-        # Equal cells share one string, which is what keeps a large file within memory.
-        yield map(seen.setdefault, even, even)
-    if row:
-        raise csv.Error("it ends inside a quotation")
+    made_up_header = separator.join(map(str, range(width))) + "\n"
+    chunks = pd.read_csv(
+        io.BytesIO(made_up_header.encode() + content),
+        sep=separator,
+        usecols=range(width),
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        chunksize=CELLS_AT_A_TIME // width + 1,
+        low_memory=False,
+    )
+    cells = np.empty((content.count(b"\n") + 1, width), dtype=object, order="F")
+    filled = 0
+    for chunk in chunks:
+        cells[filled : filled + len(chunk)] = chunk.to_numpy()
+        filled += len(chunk)
+    return pd.DataFrame(cells[:filled], index=range(1, filled + 1), dtype=object, copy=False)
 
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:

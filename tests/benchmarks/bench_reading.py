@@ -25,7 +25,7 @@ print(f"{{len(cases)}} dates, {{time.process_time() - start:.1f}} s of CPU time"
 if sys.platform != "win32":
     import resource
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f", {{peak / (1e9 if sys.platform == 'darwin' else 1e6):.2f}} GB", end="")
+    print(f", {{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f}} GB", end="")
 print()
 """
 
