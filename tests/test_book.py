@@ -86,6 +86,7 @@ def small_book(tmp_path):
     lesson.cells = [
         new_markdown_cell("# 1. First\n\nDo [the homework](homework/hw01.ipynb)."),
         new_code_cell("plotting_code()", outputs=[picture], metadata={"tags": ["hide-input"]}),
+        new_code_cell("# Your work here."),
     ]
     (tmp_path / "notebooks" / "homework").mkdir(parents=True)
     for name in ("01_a", "homework/hw01"):
@@ -110,6 +111,7 @@ def test_alt_text_homework_link_and_no_launch_links_without_an_address(small_boo
     site, page = build(small_book)
     assert page.select_one("article img")["alt"] == 'I < "S" & R'
     assert page.select_one("article a.download")["href"].endswith("hw01.ipynb")
+    assert "plotting_code" in page.text and "Your work here" not in page.text
     assert not page.select(".dropdown-launch-buttons")
     assert not (site / "colab").exists()
 

@@ -27,7 +27,7 @@ HINT, SOLUTION = "<details><summary>Hint</summary>", "<details><summary>Solution
 MOVE_EVERY_SLIDER = """
 from ipywidgets.widgets.widget import _instances
 for _slider in list(_instances.values()):
-    if type(_slider).__name__ in ("FloatSlider", "IntSlider", "FloatLogSlider"):
+    if type(_slider).__name__ in ("FloatSlider", "FloatLogSlider"):
         _ends = [_slider.min, _slider.max]
         if hasattr(_slider, "base"):
             _ends = [_slider.base**_end for _end in _ends]

@@ -1,7 +1,8 @@
-"""A Sphinx extension for the book's web pages: alt texts, downloads, and nothing from outside."""
+"""A Sphinx extension that makes pages of notebooks: alt texts, downloads, no outside script."""
 
 import base64
 import hashlib
+import re
 import shutil
 from importlib.resources import files
 from pathlib import Path
@@ -19,6 +20,7 @@ def setup(app: Sphinx) -> None:
     app.set_html_assets_policy("always")
     app.connect("doctree-read", describe_pictures)
     app.connect("doctree-read", offer_downloads, priority=100)
+    app.connect("doctree-read", drop_blank_cells)
     app.connect("html-page-context", drop_kernel_scripts, priority=900)
     app.connect("build-finished", copy_mathjax)
 
@@ -45,6 +47,13 @@ def offer_downloads(app: Sphinx, page: nodes.document) -> None:
         if link["reftarget"].startswith("notebooks/homework/"):
             target = f"/{link['reftarget']}.ipynb"
             link.replace_self(addnodes.download_reference("", "", *link.children, reftarget=target))
+
+
+def drop_blank_cells(app: Sphinx, page: nodes.document) -> None:
+    """Leave out the cells that hold one comment and wait for a student's answer."""
+    for cell in list(page.findall(nodes.container)):
+        if "cell" in cell["classes"] and re.fullmatch(r"#.*", cell.astext().strip()):
+            cell.parent.remove(cell)
 
 
 def drop_kernel_scripts(app: Sphinx, name: str, template: str, context: Any, page: Any) -> None:

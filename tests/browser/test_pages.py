@@ -46,10 +46,9 @@ def visit(page, address):
 
 
 def serious_faults(page):
-    scope = {"include": ["article"], "exclude": ["mjx-container > *"]}
     # axe cannot preload style sheets from disk, and only its rules on media need them.
     options = {"preload": False, "resultTypes": ["violations"]}
-    found = Axe().run(page, scope, options).response["violations"]
+    found = Axe().run(page, "article", options).response["violations"]
     return [
         f"{fault['id']}: {node['html'][:150]} {node['failureSummary']}"
         for fault in found
@@ -64,6 +63,8 @@ def test_page_reads_well_on_a_light_desktop_and_a_dark_phone(page, built_book, n
     page.evaluate("document.querySelectorAll('article details').forEach(it => it.open = true)")
     assert RAW_MARKUP.findall(page.evaluate(PROSE)) == []
     assert page.evaluate(BAD_MATHS) == []
+    # The glyphs of the formulas are most of a page's elements, and would slow axe down.
+    page.evaluate("document.querySelectorAll('mjx-container > *').forEach(e => e.innerHTML = '')")
     assert serious_faults(page) == []
 
     page.set_viewport_size(PHONE)
