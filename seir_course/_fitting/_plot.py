@@ -15,7 +15,8 @@ def draw(system: System, one: Observed, table: pd.DataFrame, ax: Axes | None, lo
     ax, when = ax or new_axes(), table.index
     flow_target = system.flows[one.flows[0]].target if one.flows else one.name
     key = "incidence" if one.name == "incidence" else flow_target or "incidence"
-    style = line(looks([*system.compartments, "incidence"])[key]) | {"linestyle": "-"}
+    style = line(looks([*system.compartments, "incidence"])[key])
+    style["linestyle"] = "-"
     size = len(one.counts)
     ax.plot(when[:size], one.counts, "o", color="#222", ms=4 if size < 80 else 2, label="data")
     ax.plot(when, table["expected"], label="fit", **style)

@@ -105,7 +105,7 @@ class Uncertainty:
         for _ in range(20):
             stride = heading * (aim - near)
             start = np.clip(x + stride / max(1, np.abs(stride).max() / 2), *self.problem.limits)
-            tried = self.pinned(quantity, centre + side * aim, start, aim / 50)
+            tried = self.pinned(quantity, centre + side * aim, start, min(aim, 1) / 50)
             distance = side * (quantity.position(tried[None])[0] - centre)
             root = math.sqrt(max(self.deviance(tried)[0], 0))
             rise = (root - last_root) / (distance - last or math.inf)
