@@ -68,7 +68,7 @@ def _slider(slider: Slider) -> dict[str, Any]:
 
 
 def _curve(curve: Curve) -> dict[str, Any]:
-    own = {"incidence": ["New infections", ""], "r_effective": ["R", "eff"]}
+    own = {"incidence": ["New infections", ""], "r_effective": ["R", "t"]}
     kept = ("name", "text", "meaning", "unit", "axis", "ratio", "shown", "offered")
     return {
         **{key: getattr(curve, key) for key in kept},

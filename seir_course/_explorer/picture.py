@@ -33,7 +33,7 @@ def draw(plan: Plan) -> tuple[bytes, int]:
             days, seen = np.transpose(curve.data)
             ax.plot(days / per, seen, "o", color=curve.look[0], mfc="white", label="data")
         units = dict.fromkeys(it.unit for it in shown if it.unit)
-        ax.set_ylabel("Effective $R$" if curve.ratio else literal("; ".join(units).capitalize()))
+        ax.set_ylabel("$R_t$" if curve.ratio else literal("; ".join(units).capitalize()))
         ax.set(xlabel=literal(f"Time ({unit})"), xlim=(0, plan.days / per))
     if "time" in panels:
         beside = {} if axes else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}

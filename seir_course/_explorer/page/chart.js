@@ -31,7 +31,8 @@ function depth(values, top) {
   return Math.min(trough, Math.max(Math.min(lowest, highest / 10 || top), Math.min(top * 1e-6, trough / 100)));
 }
 
-export const pixel = (x, y) => `${Math.round(x * 10) / 10} ${Math.round(y * 10) / 10}`;
+// In tenths, since whole numbers are far quicker to turn into text.
+export const pixel = (x, y) => `${Math.round(x * 10)}e-1 ${Math.round(y * 10)}e-1`;
 
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));

@@ -107,12 +107,15 @@ function sampleTimes(steps, days) {
 
 // Of F V^-1, which has no negative entry. It is squared until one eigenvalue is all that counts.
 function spectralRadius([F, V]) {
-  const n = Math.sqrt(V.length), column = [], live = [];
+  const n = Math.sqrt(V.length) | 0, column = [], live = [];
   // V^-1 F has the same eigenvalues, and those of its columns that are 0 add none.
-  for (let j = 0; j < n; j++)
-    for (let i = 0; i < n && live.at(-1) !== j; i++) if (F[i * n + j] !== 0) live.push(j);
+  for (let j = 0; j < n; j++) {
+    let i = 0;
+    while (i < n && F[i * n + j] === 0) i++;
+    if (i < n) live.push(j);
+  }
   const m = live.length;
-  let K = [], radius = 1;
+  let K = [], square = [], radius = 1;
   factorise(V, n);
   for (const j of live) {
     for (let i = 0; i < n; i++) column[i] = F[i * n + j];
@@ -121,21 +124,21 @@ function spectralRadius([F, V]) {
   }
   if (m === 1) return Math.abs(K[0]);
   for (let root = 1; root > 1e-10; root /= 2) {
-    const size = K.reduce((sum, entry) => sum + Math.abs(entry), 0), square = [];
+    let size = 0, trace = 0, squareTrace = 0;
+    for (let i = 0; i < m * m; i++) size += Math.abs(K[i]);
     if (size === 0) return 0;
-    let trace = 0, squareTrace = 0;
     for (let i = 0; i < m; i++) {
       for (let j = 0; j < m; j++) {
         let entry = 0;
         for (let k = 0; k < m; k++) entry += K[i * m + k] * K[k * m + j];
-        square.push(entry / size / size);
+        square[i * m + j] = entry / size / size;
       }
       trace += K[i * m + i] / size;
       squareTrace += square[i * m + i];
     }
     radius *= size ** root;
     if (Math.abs(trace * trace - squareTrace) < 1e-10 * squareTrace) return radius * trace ** root;
-    K = square;
+    [K, square] = [square, K];
   }
   return radius;
 }

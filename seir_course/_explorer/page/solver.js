@@ -2,6 +2,8 @@
 import { explicit, implicit, vectors } from "./steppers.js";
 
 const SMALLEST = 1e-290;
+// Below this a size is 0. Arithmetic on still smaller numbers is many times slower.
+const GONE = 1e-275;
 const MOST_STEPS = 150000;
 const CLOCK_SAMPLES = 4000;
 // Every so many steps the other method has a trial, and the one that gets on faster is kept.
@@ -96,7 +98,7 @@ function follow({ f, start, end, p, tolerance, longest }, y, floor, path) {
       t = h === span - t ? span : t + h;
       let clipped = false;
       for (let i = 0; i < n; i++) {
-        y[i] = next[i] < 1e-300 ? 0 : next[i];
+        y[i] = next[i] < GONE ? 0 : next[i];
         slope[i] = nextSlope[i];
         clipped ||= y[i] !== next[i];
       }
