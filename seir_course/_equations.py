@@ -1,6 +1,6 @@
 """What follows from a list of flows: the equations, as symbols and as functions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -201,9 +201,13 @@ class System:
             *((t >= day) * 1.0 for day in self._switch_days(values)),
         ]
 
-    def pieces(self, values: Values, end: float) -> list[tuple[float, float]]:
+    def pieces(
+        self, values: Values, end: float, also: Iterable[float] = ()
+    ) -> list[tuple[float, float]]:
         """Cut the time from 0 to `end` into spans in which the constants do not change."""
         days = [value.times for value in values.values() if isinstance(value, Steps)]
-        days += [np.ravel(day) for day in self._switch_days(values)]
-        cuts = sorted({float(day) for some in days for day in some if 0 < day < end})
+        switches = map(np.ravel, self._switch_days(values))
+        cuts = sorted(
+            {float(day) for some in (*days, *switches, also) for day in some if 0 < day < end}
+        )
         return list(zip([0.0, *cuts], [*cuts, end], strict=True))

@@ -56,6 +56,7 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
     from scipy.integrate import LSODA
 
     path, done, start = np.empty((len(times), len(y))), 0, float(times[0])
+    first, stalls = _FIRST_STEP, 0
     for _ in range(_MOST_RESTARTS):
         since, slopes = times - start, bind(start)
         solver = LSODA(
@@ -64,7 +65,7 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
             0.0,
             y,
             since[-1],
-            first_step=min(_FIRST_STEP, since[-1], longest),
+            first_step=min(first, since[-1], longest),
             max_step=longest,
             rtol=TOLERANCE,
             atol=floor,
@@ -72,7 +73,9 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
         for _ in range(_STEPS_BEFORE_RESTART):
             solver.step()
             if solver.status == "failed":
-                raise StuckError
+                # A flood into an all but empty compartment needs a far shorter first step.
+                first = max(first * 1e-20, SMALLEST)
+                break
             if not solver.y.max() < _LARGEST:
                 raise OverflowError
             if since[done] <= solver.t:
@@ -80,5 +83,9 @@ def _with_restarts(bind: Bind, y: Array, times: Array, longest: float, floor: Ar
                 path[done:upto], done = solver.dense_output()(since[done:upto]).T, upto
             if solver.status == "finished":
                 return path
+        else:
+            stalls = stalls + 1 if solver.t < 1e-9 * since[-1] else 0
+            if stalls > 1:
+                break
         y, start = solver.y, start + solver.t
     raise StuckError

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from ._declaration import Array, Values, as_numbers, sweep_shape
 from ._equations import System
-from ._lsoda import SMALLEST, TOLERANCE, StuckError, integrate
+from ._lsoda import SMALLEST, TOLERANCE, Bind, StuckError, integrate
 from ._progress import progress, require_room
 from ._slopes import binder, can_hit_zero
 
-_CLOCK_SAMPLES = 20_001
+_CLOCK_SAMPLES = 20_000
 
 
 def output_times(times: ArrayLike) -> Array:
@@ -50,28 +50,30 @@ def solve(system: System, values: Values, t: Array, counted: tuple[int, ...]) ->
     require_room(1, len(t), len(system.states))
     y = np.array([*(values[name] for name in system.compartments), 0.0])
     rows = np.empty((len(t), len(y)))
-    pieces = system.pieces(values, float(t[-1]))
-    done = 0
-    for start, end in progress(pieces, "Solving") if len(pieces) > 100 else pieces:
+    spans, done = pieces(system, values, t), 0
+    for start, end in progress(spans, "Solving") if len(spans) > 100 else spans:
         constants = system.constants(values, start)
         check_rates(system, start, y[:-1], constants)
         upto = int(t.searchsorted(end, "right"))
         times = np.concatenate(([start], t[done:upto], [end]))
-        path = _follow(system, counted, constants, y, times)
+        longest = longest_step(system, constants, start, end, t[-1])
+        path = _follow(system, partial(binder(system, counted), constants), y, times, longest)
         check_rates(system, times, path.T[:-1], constants)
         rows[done:upto], y, done = path[1:-1], path[-1], upto
     return rows.T
 
 
-def _follow(
-    system: System, counted: tuple[int, ...], constants: list[Any], y: Array, times: Array
-) -> Array:
+def pieces(system: System, values: Values, t: Array) -> list[tuple[float, float]]:
+    """Return the spans to solve one by one, each with its own `error_floor`."""
+    seeds = sum(values[name] for name in system.infected)
+    # An infection that arrives from outside has no size at first, so look again now and then.
+    unseeded = system.infected and not np.all(seeds)
+    return system.pieces(values, float(t[-1]), np.linspace(0, t[-1], 41) if unseeded else ())
+
+
+def _follow(system: System, bind: Bind, y: Array, times: Array, longest: float) -> Array:
     """Integrate over one piece, choosing errors small enough for each compartment."""
-    bind = partial(binder(system, counted), constants)
-    attempt = partial(
-        integrate, bind, y, times, longest_step(system, constants, times[0], times[-1])
-    )
-    floor = error_floor(system, y)
+    attempt, floor = partial(integrate, bind, y, times, longest), error_floor(system, y)
     try:
         try:
             path = attempt(floor)
@@ -79,6 +81,8 @@ def _follow(
             # Rounding noise in a rate, as in N - S - I, can rule out a purely relative error.
             uninfected = np.delete(np.arange(len(y)), system.infected_rows)
             floor[uninfected] = 1e-13 * (y.max() or 1.0)
+            if system.clocks:  # and so can the rounding of t, when imports rise from nothing
+                floor = np.maximum(floor, 1e-20 * y.max())
             path = attempt(floor)
         peak = path.max(axis=0)
         if ((peak > 0) & (floor > np.maximum(peak * TOLERANCE, SMALLEST))).any():
@@ -104,23 +108,27 @@ def _failure(system: System, error: Exception, end: float) -> str:
 def error_floor(system: System, y: Array) -> Array:
     """Return, for each entry of the state (or column of states), the error too small to matter."""
     positive = y > 0
-    least = np.where(positive, y, 1.0).min(axis=0)
+    least = np.maximum(np.where(positive, y, 1.0).min(axis=0), 1e-12 * y.max(axis=0))
     # What starts at 0 has no size to be relative to; the smallest seed sets its scale.
     floor = np.where(positive, 1e-40 * y, 1e-3 * TOLERANCE * least)
     # An infection is followed all the way down, through whichever compartments it starts in.
     infected = system.infected_rows
-    unseeded = np.where(positive[infected].any(axis=0), floor[infected], SMALLEST**0.5)
-    floor[infected] = np.where(positive[infected], SMALLEST, unseeded)
+    seed = y[infected].max(axis=0, initial=0.0)
+    scale = np.where(seed > 0, np.minimum(seed, least), 1e-6 * least)
+    floor[infected] = np.where(positive[infected], SMALLEST, 1e-3 * TOLERANCE * scale)
     for i in can_hit_zero(system):
         floor[i] = 1e-3 * TOLERANCE * np.maximum(y[i], least)
     return np.maximum(floor, SMALLEST)
 
 
-def longest_step(system: System, constants: list[Any], start: float, end: float) -> float:
+def longest_step(
+    system: System, constants: list[Any], start: float, end: float, horizon: float
+) -> float:
     """Return a step too short to miss a pulse that a rate in t makes."""
     if not system.clocks or start == end:
         return math.inf
-    grid, spacing = np.linspace(start, end, _CLOCK_SAMPLES, retstep=True)
+    samples = 3 + int(_CLOCK_SAMPLES * (end - start) / horizon)
+    grid, spacing = np.linspace(start, end, samples, retstep=True)
     clocks = system.clocks_at(grid, [0.0] * len(system.states), constants)
     with np.errstate(all="ignore"):
         # The time that each clock takes to cross its whole range at its top speed.

@@ -59,14 +59,14 @@ def _together(
     for i, name in enumerate(system.compartments):
         y[i] = values[name]
     count, done = y.shape[1], 0
-    for start, end in system.pieces(values, float(t[-1])):
+    for start, end in _simulation.pieces(system, values, t):
         constants = system.constants(values, start)
         _simulation.check_rates(system, start, y[:-1], constants)
         upto = int(t.searchsorted(end, "right"))
         times, path = t[done:upto], out[done:upto]
         slopes = _slopes(system, counted, constants, count)
         floor = _simulation.error_floor(system, y)
-        longest = _longest_step(system, constants, start, end)
+        longest = _longest_step(system, constants, start, end, t[-1])
         for step in advance(slopes, y, (start, end), times, path, floor, longest):
             # Kept just short, as tqdm objects when rounding carries it past the total.
             bar.update(0.999 * count * step / t[-1])
@@ -76,12 +76,12 @@ def _together(
     np.maximum(out, 0.0, out=out)
 
 
-def _longest_step(system: System, constants: list[Any], start: float, end: float) -> float:
+def _longest_step(system: System, constants: list[Any], *times: float) -> float:
     """Return the shortest limit among the members whose clocks differ."""
     clocks, names = sympy.Tuple(*system.clocks), list(system.code_names)[len(system.states) :]
     used = [c if clocks.has(name) else 0.0 for name, c in zip(names, constants, strict=True)]
     kinds = set(zip(*map(np.ravel, np.broadcast_arrays(*used)), strict=True)) or {()}
-    return min(_simulation.longest_step(system, list(kind), start, end) for kind in kinds)
+    return min(_simulation.longest_step(system, list(kind), *times) for kind in kinds)
 
 
 @lru_cache(maxsize=128)

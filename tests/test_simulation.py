@@ -139,6 +139,22 @@ def test_a_trough_is_followed_when_the_infection_starts_from_nothing():
     assert run["I"][2] == pytest.approx(run["I"][0], rel=1e-5)
 
 
+def test_an_infection_that_arises_with_nobody_infected():
+    nobody = dict.fromkeys(["E", "I1", "I2", "R", "H", "Q"], 0)
+    run = models.seihqr.simulate(60, **nobody)
+    assert round(run["I2"].max()) == 18_665
+
+
+@pytest.mark.parametrize("arrivals", ["after(300)", "max(0, t - 300)"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_imports_and_a_campaign_that_start_long_after_the_last_case(arrivals, seed):
+    flows = [Flow("I", None, "I"), Flow(None, "I", arrivals), Flow("S", "V", "after(300) * S")]
+    run = Model("Late", flows, ["I"], {}, {"S": 1e7, "I": seed, "V": 0}).simulate([301])
+    exact = 1 - 1 / math.e if "after" in arrivals else 1 / math.e
+    assert run["I"][0] == pytest.approx(exact, rel=1e-6)
+    assert run["V"][0] == pytest.approx(1e7 * (1 - 1 / math.e), rel=1e-6)
+
+
 def test_a_forgotten_division_by_n_is_stiff_but_solved():
     run = models.sir.simulate(30, beta=0.4, gamma=0.01, S=1e5, I=2)
     assert run["I"][-1] == pytest.approx(100_002 * math.exp(-0.3), rel=1e-5)
