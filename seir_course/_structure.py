@@ -153,11 +153,13 @@ class Structure:
         A campaign that empties S for good in a closed population has no balance to come to.
         That population is taken as it was before the campaign, with everyone susceptible.
         """
-        frozen = set()
+        frozen, system = set(), self.system
+        at_risk = {system.flows[j].source for j in {*system.infections} & {*self.running}}
         for population in self.populations:
             if self.crossing("source", population) or self.crossing("target", population):
                 continue
             starts = [i for i in population if i in self.susceptible]
+            starts = [i for i in starts if system.compartments[i] in at_risk] or starts
             if (self._drifts[starts] & np.isinf(self._steps.T[starts])).any():
                 frozen |= {self.system.compartments[i] for i in population}
         return [j for j in self.background if self.system.flows[j].source not in frozen]

@@ -259,3 +259,9 @@ def test_effective_leaves_out_imported_cases():
 )
 def test_effective_is_one_at_an_endemic_state(model):
     assert model.simulate(1, **model.equilibria()[-1].state).r_effective() == approx(1, rel=1e-6)
+
+
+def test_a_quarantine_that_only_releases_people_ends_up_empty():
+    state = models.seihqr.disease_free(lam=0, rho2=0)
+    assert state["Q"] == 0
+    assert state["S"] == pytest.approx(sum(models.seihqr.initial.values()))
