@@ -22,7 +22,7 @@ _ANY_PYTHON = {
 def rerun(path: Path) -> bool:
     """Run a notebook in place, and say whether it changed. If a cell fails, nothing is written."""
     try:
-        stored = path.read_text(encoding="utf-8")
+        stored = path.read_text(encoding="utf-8-sig")
         notebook = nbformat.reads(stored, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} is not a notebook. Name a file that ends in .ipynb.") from error
