@@ -127,6 +127,11 @@ def test_the_stored_text_is_the_same_in_every_process(tmp_path, monkeypatch):
     assert first == second
 
 
+def test_the_stored_text_ignores_rounding_in_the_values():
+    one, other = (explore(SIR, 9, S=size)._repr_mimebundle_()[0] for size in (1 / 3, 1 - 2 / 3))
+    assert one["text/html"].partition("<script>")[2] == other["text/html"].partition("<script>")[2]
+
+
 def test_save_says_what_is_wrong_with_a_path(tmp_path):
     (lesson := tmp_path / "lesson.ipynb").write_bytes(b"my work")
     with pytest.raises(ValueError, match="must end in .html"):

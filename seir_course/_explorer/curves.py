@@ -133,9 +133,8 @@ def _points(name: str, series: Any) -> list[tuple[float, float]]:
         raise ValueError(
             f"The data for {name} needs times from 0 on, and finite values. NaN may mark a gap."
         )
-    # Rounded, so that computed data gives the same page on every machine.
-    points = zip(t[~np.isnan(values)], values[~np.isnan(values)], strict=True)
-    return [(float(f"{day:.8g}"), float(f"{value:.8g}")) for day, value in points]
+    points = zip(t.tolist(), values.tolist(), strict=True)
+    return [(day, value) for day, value in points if not np.isnan(value)]
 
 
 def position(curves: Mapping[str, Curve], name: str) -> int:

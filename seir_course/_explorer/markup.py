@@ -22,7 +22,7 @@ from .sliders import Slider
 
 # The scripts that compute, then those that draw.
 _SHARED = ["steppers", "solver", "outcome", "scales"]
-_SHARED += ["elements", "chart", "plots", "readouts", "explorer"]
+_SHARED += ["elements", "chart", "orbit", "cursor", "plots", "readouts", "explorer"]
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -142,17 +142,23 @@ class Markup:
         self._plan = plan
         png, self.width = draw(plan)
         self.picture = base64.b64encode(png).decode()
-        spec = _literal(_spec(plan))
-        self._arguments = f"{spec},{maths(plan)},{json.dumps(_source('explorer.css'))}"
+        self._spec, self._maths = _spec(plan), maths(plan)
+
+    def _arguments(self, spec: dict[str, Any]) -> str:
+        css = json.dumps(_source("explorer.css") + _source("sliders.css"))
+        return f"{_literal(spec)},{self._maths},{css}"
 
     def fragment(self) -> str:
         """Return a picture, and the script that puts the explorer in its place."""
-        key = hashlib.sha256(self._arguments.encode()).hexdigest()[:12]
+        # The last digits of a computed value, such as an equilibrium, differ between machines.
+        spec = json.loads(json.dumps(self._spec), parse_float=lambda it: float(f"{float(it):.10g}"))
+        arguments = self._arguments(spec)
+        key = hashlib.sha256(arguments.encode()).hexdigest()[:12]
         return (
             f'<div class="seir-explorer" data-key="{key}">'
             f'<img alt="{html.escape(self._plan.alt)}" style="max-width:100%;max-height:380px" '
             f'src="data:image/png;base64,{self.picture}"></div>'
-            f'<script>(()=>{{{_scripts("sliders")}inPage("{key}",{self._arguments})}})()</script>'
+            f'<script>(()=>{{{_scripts("sliders")}inPage("{key}",{arguments})}})()</script>'
         )
 
     def page(self) -> str:
@@ -161,5 +167,5 @@ class Markup:
 
     def module(self) -> str:
         """Return the source of the notebook's widget."""
-        render = f"(view)=>inNotebook(view,{self._arguments})"
+        render = f"(view)=>inNotebook(view,{self._arguments(self._spec)})"
         return f"{_scripts('notebook')}\nexport default {{render:{render}}}"

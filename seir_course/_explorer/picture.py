@@ -2,6 +2,7 @@
 
 import io
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -25,13 +26,15 @@ def draw(plan: Plan) -> tuple[bytes, int]:
     rows = [[name] for name in dict.fromkeys("ratio" if it.ratio else "time" for it in shown)]
     # Not through pyplot, which would show the figure a second time.
     figure = Figure(figsize=(6.4, 3.6 if len(rows) > 1 else 2.9), layout="constrained")
-    panels = figure.subplot_mosaic([row + ["plane"] * bool(axes) for row in rows or [[]]])
+    mosaic: Any = [row + ["plane"] * bool(axes) for row in rows or [[]]]
+    panels: dict[str, Any] = figure.subplot_mosaic(mosaic)
     for curve, values in zip(shown, traces, strict=False):
         ax = panels["ratio" if curve.ratio else "time"]
         ax.plot(t / per, values, label=literal(curve.name), **line(curve.look))
         if curve.data:
             days, seen = np.transpose(curve.data)
-            ax.plot(days / per, seen, "o", color=curve.look[0], mfc="white", label="data")
+            dots = {"color": curve.look[0], "mfc": "white", "clip_on": plan.log}
+            ax.plot(days / per, seen, "o", label="data", **dots)
         units = dict.fromkeys(it.unit for it in shown if it.unit)
         ax.set_ylabel("$R_t$" if curve.ratio else literal("; ".join(units).capitalize()))
         ax.set(xlabel=literal(f"Time ({unit})"), xlim=(0, plan.days / per))

@@ -142,14 +142,14 @@ def _first_outbreak(model: Model) -> float:
     last_jump = system.pieces(model._values, 1e4)[-1][0]
     for horizon in (1, 10, 100, 1000, 5000):
         run = model.simulate(np.linspace(0, horizon + last_jump, 501))
-        ill = sum(run[name] for name in system.infected or system.compartments)
+        ill = np.sum([run[name] for name in system.infected or system.compartments], axis=0)
         fall = -np.diff(ill, append=ill[-1] / 2)
         past = (np.arange(len(ill)) > ill.argmax()) & (run.t >= last_jump)
         # The wave has gone, or has made way for the next one or for an endemic level.
         gone = past & (ill < 0.01 * ill.max())
         turned = past & (fall <= 1e-5 * ill.max()) & (ill < 0.9 * ill.max())
         level = (run.t >= last_jump) & (np.abs(ill - ill[-1]) < 1e-3 * np.ptp(ill))
-        ends = [1.2 * run.t[gone], 2 * run.t[turned], 1.2 * run.t[level] if level[250] else []]
+        ends = [1.2 * run.t[gone], 2 * run.t[turned], 1.2 * run.t[level & level[len(ill) // 2]]]
         if end := next((some[0] for some in ends if len(some)), 0):
             power = 10.0 ** math.floor(math.log10(end))
             return next(k * power for k in (1.5, 2, 3, 4, 5, 6, 8, 10) if k * power >= end)

@@ -17,7 +17,7 @@ from .sliders import Slider
 class Chart(anywidget.AnyWidget):
     """The curves and read-outs. They follow the sliders in the browser, without the kernel."""
 
-    sliders = traitlets.List().tag(sync=True, **ipywidgets.widget_serialization)
+    sliders: Any = traitlets.List().tag(sync=True, **ipywidgets.widget_serialization)
 
     def __init__(self, module: str, sliders: Sequence[Any]) -> None:
         self._esm = module

@@ -38,7 +38,7 @@ IN_BOOK = """(host, [slider, share]) => timed(() => {
 })"""
 IN_LAB = """(cell, value) => timed(() => new Promise((resolve) => {
   const drawing = cell.querySelector(".seir-explorer")?.shadowRoot ?? cell;
-  const picture = () => drawing.querySelector("img")?.src ?? drawing.querySelector("dl")?.textContent;
+  const picture = () => drawing.querySelector("img, dl")?.outerHTML;
   const before = picture(), watch = new MutationObserver(() => {
     if (!picture() || picture() === before) return;
     watch.disconnect();

@@ -14,7 +14,7 @@ MOVE = """async (host, [name, end]) => {
     const range = host.shadowRoot.querySelector(`input[name="${name}"]`);
     range.value = range[end];
     range.dispatchEvent(new Event("input"));
-  } else [...host.shadowRoot.querySelectorAll("button")].find((it) => it.textContent === "Reset").click();
+  } else host.shadowRoot.querySelector(".toolbar button:last-child").click(); // Reset
 }"""
 READ = """(host) => {
   const { outcome, values, message, tiles } = host.explorer;

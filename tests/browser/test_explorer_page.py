@@ -44,7 +44,7 @@ def press(page, name):
 def test_the_line_on_screen_reads_true_against_its_axes(page, tmp_path, log):
     opened(page, tmp_path, explore(models.sir, 8, show="I", log=log))
     labels = page.locator(".time .tick").evaluate_all(
-        "(all) => all.map((it) => [+it.textContent, +it.getAttribute('x'), it.getAttribute('y') - 4])"
+        "all => all.map(it => [+it.textContent, +it.getAttribute('x'), it.getAttribute('y') - 4])"
     )
     up = np.array([label for label in labels if label[1] == labels[0][1]])
     across = np.array(labels[len(up) :])
@@ -151,6 +151,7 @@ def test_a_saved_page_starts_where_the_sliders_are(page, tmp_path):
     assert read(opened(page, tmp_path, explorer))["values"]["gamma"] == 0.25
 
 
+@pytest.mark.filterwarnings("ignore:constrained_layout")  # the labels crowd out the picture
 def test_names_and_labels_stay_text(page, tmp_path):
     text = """</script><img src=x onerror="window.ran=1"> ${a} `b` $\\frac$ & é <!--"""
     model = Model(

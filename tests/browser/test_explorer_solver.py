@@ -12,7 +12,10 @@ MEASLES = declare(
     "> S: mu*N; S > E: b*(1 + a*cos(2*pi*t/365))*S*I/N; E > I: E/8; I > R: I/5" + deaths("S E I R"),
     "E I",
     {"S": 60_000, "E": 400, "I": 300, "R": 939_300},
-    mu=1 / 50 / 365, N=1e6, b=3.4, a=0.05,
+    mu=1 / 50 / 365,
+    N=1e6,
+    b=3.4,
+    a=0.05,
 )
 LOCKDOWN = declare(
     "S > I: beta*(1 - cut*during(start, start + 30))*S*I/N; I > R: gamma*I",

@@ -3,7 +3,8 @@ import { number, svg } from "./elements.js";
 
 // An axis with round ends that covers the arrays in `series`. Unless it may zoom, it reaches 0.
 export function fitAxis(series, log, label, mayZoom = false) {
-  let low = Infinity, high = -Infinity;
+  let low = Infinity,
+    high = -Infinity;
   for (const values of series)
     for (const value of values)
       if (Number.isFinite(value)) {
@@ -11,10 +12,17 @@ export function fitAxis(series, log, label, mayZoom = false) {
         high = Math.max(high, value);
       }
   if (log) {
-    const top = high > 0 ? high : 1, bottom = Math.min(top, ...series.map((it) => depth(it, top)));
-    return { low: Math.floor(Math.log10(bottom)), high: Math.floor(Math.log10(top)) + 1, log, label };
+    const top = high > 0 ? high : 1,
+      bottom = Math.min(top, ...series.map((it) => depth(it, top)));
+    return {
+      low: Math.floor(Math.log10(bottom)),
+      high: Math.floor(Math.log10(top)) + 1,
+      log,
+      label
+    };
   }
-  if (!(mayZoom && low > 0.4 * high && low < 0.999 * high)) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
+  if (!(mayZoom && low > 0.4 * high && low < 0.999 * high))
+    [low, high] = [Math.min(low, 0), Math.max(high, 0)];
   const step = roundStep((high - low || 1) / 12);
   return { low: step * Math.floor(low / step), high: step * Math.ceil(high / step) || step, label };
 }
@@ -22,13 +30,18 @@ export function fitAxis(series, log, label, mayZoom = false) {
 // How low a log axis must reach for one curve: to its start and its troughs, but not all the
 // way down a rise from 0 or a decline that never ends.
 function depth(values, top) {
-  let highest = 0, lowest = Infinity, trough = values[0] > 0 ? values[0] : Infinity;
+  let highest = 0,
+    lowest = Infinity,
+    trough = values[0] > 0 ? values[0] : Infinity;
   for (const value of values) {
     if (value > 0 && value < highest) lowest = Math.min(lowest, value);
     if (value > 10 * lowest && lowest > 1e-250) trough = Math.min(trough, lowest);
     if (value > highest) highest = value;
   }
-  return Math.min(trough, Math.max(Math.min(lowest, highest / 10 || top), Math.min(top * 1e-6, trough / 100)));
+  return Math.min(
+    trough,
+    Math.max(Math.min(lowest, highest / 10 || top), Math.min(top * 1e-6, trough / 100))
+  );
 }
 
 // In tenths, since whole numbers are far quicker to turn into text.
@@ -42,11 +55,15 @@ function roundStep(least) {
 // Pairs of a value and its label. `per` is the number of the axis's units in one of the label's.
 function ticks({ low, high, log, per = 1 }, most) {
   const rough = (high - low) / per / Math.max(most, 2);
-  const step = log && rough < 4 ? Math.ceil(rough) : roundStep(rough), found = [];
+  const step = log && rough < 4 ? Math.ceil(rough) : roundStep(rough),
+    found = [];
   for (let i = Math.ceil(low / per / step - 1e-9); i * step * per <= high + 1e-9 * step; i++) {
     const value = log ? 10 ** (i * step) : i * step;
     const millions = log ? value >= 1e6 : high / per >= 2e6 && i !== 0;
-    found.push([value * per, millions && value < 1e10 ? `${number(value / 1e6, 6)}M` : number(value, 6)]);
+    found.push([
+      value * per,
+      millions && value < 1e10 ? `${number(value / 1e6, 6)}M` : number(value, 6)
+    ]);
   }
   return found;
 }
@@ -67,12 +84,19 @@ export class Chart {
     this.faint = svg("g", { class: "faint" });
     // A nested svg cuts off whatever leaves the frame.
     this.window = svg("svg", {}, this.faint, this.moving);
-    this.element = svg("svg", { class: name, role: "img", "aria-label": description },
-      this.still, this.window, this.cursor);
+    this.element = svg(
+      "svg",
+      { class: name, role: "img", "aria-label": description },
+      this.still,
+      this.window,
+      this.cursor
+    );
   }
 
   frame(xAxis, yAxis, height, margin = 0) {
-    const width = this.element.clientWidth || 640, top = 26, bottom = height - (xAxis.label ? 40 : 26);
+    const width = this.element.clientWidth || 640,
+      top = 26,
+      bottom = height - (xAxis.label ? 40 : 26);
     const yTicks = ticks(yAxis, (bottom - top) / 34);
     const left = Math.max(margin, 14 + 6.8 * Math.max(...yTicks.map(([, text]) => text.length)));
     const right = width - 18;
@@ -88,23 +112,26 @@ export class Chart {
     this.still.replaceChildren(
       ...yTicks.flatMap(([value, words]) => [
         svg("path", { class: "grid", d: `M${left} ${this.y(value)}H${right}` }),
-        text(left - 8, this.y(value) + 4, "end", words),
+        text(left - 8, this.y(value) + 4, "end", words)
       ]),
       ...ticks(xAxis, (right - left) / 62).flatMap(([value, words]) => [
         svg("path", { class: "axis", d: `M${this.x(value)} ${bottom}v4` }),
-        text(this.x(value), bottom + 18, "middle", words),
+        text(this.x(value), bottom + 18, "middle", words)
       ]),
       svg("path", { class: "axis", d: `M${left} ${bottom}H${right}` }),
       text(2, 12, "start", yAxis.label, "label"),
-      text((left + right) / 2, height - 4, "middle", xAxis.label, "label"),
+      text((left + right) / 2, height - 4, "middle", xAxis.label, "label")
     );
   }
 
   // Points within a pixel of the last one drawn are left out.
   line(xs, ys, { colour, dashes }) {
-    let d = "", lastX = NaN, lastY = NaN;
+    let d = "",
+      lastX = NaN,
+      lastY = NaN;
     for (let s = 0; s < xs.length; s++) {
-      const x = this.x(xs[s]), y = this.y(ys[s]);
+      const x = this.x(xs[s]),
+        y = this.y(ys[s]);
       if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1 && s < xs.length - 1) continue;
       const move = Number.isNaN(lastX + lastY) ? "M" : "L";
       if (!Number.isNaN(x + y)) d += move + pixel(x, y);
@@ -113,6 +140,14 @@ export class Chart {
     }
     const dash = dashes.map((length) => 2 * length).join(" ") || "none";
     return svg("path", { class: "curve", d, stroke: colour, "stroke-dasharray": dash });
+  }
+
+  // The area between a line and the foot of the chart.
+  shade(line) {
+    const d = line.getAttribute("d"),
+      unbroken = d.lastIndexOf("M") === 0;
+    const outline = unbroken ? `${d}V${this.bottom}H${this.left}Z` : "";
+    return svg("path", { class: "shade", d: outline, fill: line.getAttribute("stroke") });
   }
 
   dot(x, y, colour, kind = "dot") {

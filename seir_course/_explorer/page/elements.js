@@ -28,7 +28,9 @@ export function number(value, digits = 3) {
 
 // A time in words: "day 12", or in a long run "year 31.5".
 export const moment = (spec, t, digits = 3) =>
-  spec.inYears && t > 730 ? `year ${number(t / 365, digits)}` : `${spec.moment} ${number(t, digits)}`;
+  spec.inYears && t > 730
+    ? `year ${number(t / 365, digits)}`
+    : `${spec.moment} ${number(t, digits)}`;
 
 // A label, in which a name such as I_young gets its subscript.
 export function titled({ symbol, meaning }) {

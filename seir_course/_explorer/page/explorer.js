@@ -14,10 +14,18 @@ export class Explorer {
     this.leastError = Infinity;
     this.shown = spec.curves.map((curve) => curve.shown);
     this.plots = new Plots(spec, this);
-    this.tiles = html("dl");
+    const noted = spec.readouts.some(({ kind }) => kind !== "r0" && kind !== "formula");
+    this.tiles = html("dl", { class: noted ? "" : "short" });
     this.message = html("p", { role: "alert" });
-    this.card = html("div", { class: "card", role: "group", "aria-label": `Explorer: ${spec.name}` },
-      this.tiles, this.legend(), this.plots.element, this.message, this.toolbar());
+    this.card = html(
+      "div",
+      { class: "card", role: "group", "aria-label": `Explorer: ${spec.name}` },
+      this.tiles,
+      this.legend(),
+      this.plots.element,
+      this.message,
+      this.toolbar()
+    );
     // The shadow keeps the page's styles out. The slot shows the host's picture in print.
     host.attachShadow({ mode: "open" }).append(html("style", {}, css), this.card, html("slot"));
     host.setAttribute("data-lm-suppress-shortcuts", "true");
@@ -28,7 +36,8 @@ export class Explorer {
     this.settle();
     let width = 0;
     new ResizeObserver(() => {
-      if (width !== (width = host.clientWidth) && width) requestAnimationFrame(() => this.plots.fit());
+      if (width !== (width = host.clientWidth) && width)
+        requestAnimationFrame(() => this.plots.fit());
     }).observe(host);
   }
 
@@ -36,31 +45,54 @@ export class Explorer {
     const chips = this.spec.curves.flatMap((curve, c) => {
       if (!curve.offered) return [];
       const dashes = curve.dashes.map((length) => 2 * length).join(" ") || "none";
-      const sample = svg("svg", { width: 22, height: 8, "aria-hidden": true },
-        svg("path", { class: "curve", d: "M0 4H22", stroke: curve.colour, "stroke-dasharray": dashes }));
+      const sample = svg(
+        "svg",
+        { width: 22, height: 8, "aria-hidden": true },
+        svg("path", {
+          class: "curve",
+          d: "M0 4H22",
+          stroke: curve.colour,
+          "stroke-dasharray": dashes
+        })
+      );
       const chip = toggle(curve.shown, [sample, titled(curve)], (on) => {
         this.shown[c] = on;
         this.keep(this.kept);
         this.update();
         this.plots.fit();
       });
+      if (curve.name === "r_effective") chip.title = "Effective reproduction number";
       if (!curve.data) return [chip];
-      const dot = svg("svg", { width: 10, height: 10, "aria-hidden": true },
-        svg("circle", { class: "datum", cx: 5, cy: 5, color: curve.colour }));
+      const dot = svg(
+        "svg",
+        { width: 10, height: 10, "aria-hidden": true },
+        svg("circle", { class: "datum", cx: 5, cy: 5, color: curve.colour })
+      );
       return [chip, html("span", { class: "key" }, dot, "data")];
     });
-    return html("div", { class: "legend", role: "group", "aria-label": "Curves to show" }, ...chips);
+    return html(
+      "div",
+      { class: "legend", role: "group", "aria-label": "Curves to show" },
+      ...chips
+    );
   }
 
   toolbar() {
     const keep = (values) => (this.keep(values), this.plots.fit());
-    return html("div", { class: "toolbar" },
+    return html(
+      "div",
+      { class: "toolbar" },
       toggle(this.log, ["Log axis"], (on) => ((this.log = on), this.plots.fit())),
-      html("button", {
-        title: "Leave the present curves behind, faint, to compare with",
-        onclick: () => keep(this.values),
-      }, "Keep to compare"),
-      html("button", { onclick: () => (this.reset(), keep(this.spec.values)) }, "Reset"));
+      html(
+        "button",
+        {
+          title: "Leave the present curves behind, faint, to compare with",
+          onclick: () => keep(this.values)
+        },
+        "Keep to compare"
+      ),
+      html("button", { onclick: () => (this.reset(), keep(this.spec.values)) }, "Reset")
+    );
   }
 
   attempt(values, tolerance) {
@@ -95,7 +127,8 @@ export class Explorer {
     const lost = this.outcome?.lostFrom();
     this.message.textContent = this.outcome ? "" : this.trouble;
     if (lost)
-      this.message.textContent = "The infection falls too low for a computer to follow, so any " +
+      this.message.textContent =
+        "The infection falls too low for a computer to follow, so any " +
         `wave after about ${moment(this.spec, lost, 2)} is missing or mistimed.`;
     this.tiles.replaceChildren(...tiles(this));
   }
@@ -114,7 +147,8 @@ export class Explorer {
     const rough = this.outcome;
     const fine = !this.message.textContent && this.attempt(this.values, 1e-11);
     if (!fine) return;
-    const { spec } = this, watched = [...spec.curves.keys()].filter((c) => this.shown[c] || spec.phase?.includes(c));
+    const { spec } = this,
+      watched = [...spec.curves.keys()].filter((c) => this.shown[c] || spec.phase?.includes(c));
     const peaks = fine.curves.map((values) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0));
     const parting = fine.t.find((t, s) => {
       const row = rough.at(t);
@@ -123,19 +157,24 @@ export class Explorer {
     this.outcome = fine;
     this.tiles.replaceChildren(...tiles(this));
     if (parting !== undefined)
-      this.message.textContent = `From about ${moment(spec, parting, 2)}, the tiniest ` +
+      this.message.textContent =
+        `From about ${moment(spec, parting, 2)}, the tiniest ` +
         "error changes this solution. Trust its pattern there, but not its dates or heights.";
     return parting;
   }
 }
 
 function toggle(pressed, children, change) {
-  const button = html("button", {
-    "aria-pressed": pressed,
-    onclick() {
-      button.setAttribute("aria-pressed", (pressed = !pressed));
-      change(pressed);
+  const button = html(
+    "button",
+    {
+      "aria-pressed": pressed,
+      onclick() {
+        button.setAttribute("aria-pressed", (pressed = !pressed));
+        change(pressed);
+      }
     },
-  }, ...children);
+    ...children
+  );
   return button;
 }

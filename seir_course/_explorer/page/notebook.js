@@ -4,8 +4,11 @@ import { Explorer } from "./explorer.js";
 import { nudged, position, rounded, spoken, within } from "./scales.js";
 
 export async function inNotebook({ model, el }, spec, maths, css) {
-  const controls = await Promise.all(model.get("sliders").map((reference) =>
-    model.widget_manager.get_model(reference.replace("IPY_MODEL_", ""))));
+  const controls = await Promise.all(
+    model
+      .get("sliders")
+      .map((reference) => model.widget_manager.get_model(reference.replace("IPY_MODEL_", "")))
+  );
   const host = el.appendChild(html("div", { class: "seir-explorer" }));
   const explorer = new Explorer(host, spec, maths, css);
   explorer.card.classList.add("bare");
@@ -30,7 +33,8 @@ export async function inNotebook({ model, el }, spec, maths, css) {
   }
 
   function key(event) {
-    const i = handles().indexOf(event.target), slider = spec.sliders[i];
+    const i = handles().indexOf(event.target),
+      slider = spec.sliders[i];
     const value = slider ? nudged(slider, explorer.values[slider.name], event.key) : null;
     if (value === null) return;
     event.preventDefault();

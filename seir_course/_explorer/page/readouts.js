@@ -5,7 +5,7 @@ import { html, moment, number } from "./elements.js";
 const KINDS = {
   r0({ outcome }) {
     const value = outcome.r0();
-    if (!Number.isFinite(value)) return { note: "none at these values" };
+    if (!Number.isFinite(value)) return {};
     return { value, text: value >= 0.1 && value < 100 ? value.toFixed(2) : number(value) };
   },
   error(explorer) {
@@ -20,20 +20,30 @@ const KINDS = {
   },
   size({ outcome, spec }) {
     const { value, share, over, renewed } = outcome.finalSize();
-    const label = `Cases by ${moment(spec, spec.days)}`, percent = `${number(100 * share)} %`;
+    const label = `Cases by ${moment(spec, spec.days)}`,
+      percent = `${number(100 * share)} %`;
     if (renewed) return { value, label, note: "running total" };
     if (!over) return { value, label, note: `${percent}, not over yet` };
     return { value, note: `${percent} infected` };
-  },
+  }
 };
 
 export function tiles(explorer) {
   return explorer.spec.readouts.map((readout) => {
     const found = explorer.outcome ? KINDS[readout.kind](explorer, readout) : {};
-    const { value = NaN, text = number(value, 4), label = readout.label, note = "", day = "" } = found;
+    const {
+      value = NaN,
+      text = number(value, 4),
+      label = readout.label,
+      note = "",
+      day = ""
+    } = found;
     const finite = Number.isFinite(value) ? value : NaN;
-    return html("div", { "data-name": readout.name, "data-value": finite, "data-day": day },
+    return html(
+      "div",
+      { "data-name": readout.name, "data-value": finite, "data-day": day },
       html("dt", {}, label),
-      html("dd", {}, html("b", {}, text), " ", html("small", {}, note)));
+      html("dd", {}, html("b", {}, text), " ", html("small", {}, note))
+    );
   });
 }

@@ -18,23 +18,31 @@ function row(slider, explorer) {
   const label = spoken(slider);
   const [min, max] = [position(slider, low), position(slider, high)];
   const range = html("input", {
-    type: "range", name, min, max, step: "any", "aria-label": label,
+    type: "range",
+    name,
+    min,
+    max,
+    step: "any",
+    "aria-label": label,
     oninput: () => set(rounded(slider, +range.value)),
     onkeydown(event) {
       const value = nudged(slider, explorer.values[name], event.key);
       if (value === null) return;
       event.preventDefault();
       place(value);
-    },
+    }
   });
   const box = html("input", {
-    type: "text", inputmode: "decimal", "aria-label": `Value of ${label}`,
+    type: "text",
+    inputmode: "decimal",
+    "aria-label": `Value of ${label}`,
     onchange() {
       // A comma groups thousands in 12,000, and is a decimal mark in 0,125.
-      const text = box.value.trim(), thousands = high >= 1000 && /^[1-9]\d{0,2}(,\d{3})+$/.test(text);
+      const text = box.value.trim(),
+        thousands = high >= 1000 && /^[1-9]\d{0,2}(,\d{3})+$/.test(text);
       const typed = Number(text.replaceAll(",", thousands ? "" : ".") || NaN);
       place(Number.isNaN(typed) ? explorer.values[name] : within(slider, typed));
-    },
+    }
   });
 
   function set(value) {
@@ -53,5 +61,8 @@ function row(slider, explorer) {
   place(start);
   const units = html("small", {}, [unit, log ? "log scale" : ""].filter(Boolean).join(", "));
   const title = html("div", {}, titled(slider), " ", units);
-  return { element: html("div", { class: "slider" }, title, range, box), reset: () => place(start) };
+  return {
+    element: html("div", { class: "slider" }, title, range, box),
+    reset: () => place(start)
+  };
 }

@@ -7,7 +7,8 @@ const GONE = 1e-275;
 const MOST_STEPS = 150000;
 const CLOCK_SAMPLES = 4000;
 // Every so many steps the other method has a trial, and the one that gets on faster is kept.
-const TURN = 200, TRIAL = 8;
+const TURN = 200,
+  TRIAL = 8;
 
 export class Unsolvable extends Error {}
 
@@ -21,14 +22,25 @@ export function solve(spec, maths, values, tolerance) {
     // Time counts from the start of the piece, which leaves digits for very short steps.
     const f = (t, state, slope) => maths.slopes(start + t, state, p, slope, rates);
     const piece = { f, start, end, p, tolerance, longest: longestStep(maths, p, start, end) };
-    const first = y.slice(), kept = path.times.length, floor = errorFloor(spec, y, tolerance);
+    const first = y.slice(),
+      kept = path.times.length,
+      floor = errorFloor(spec, y, tolerance);
     if (follow(piece, y, floor, path)) continue;
     // Rounding noise in a rate, as in N - S - I, can rule out a purely relative error.
     path.times.length = path.constants.length = kept;
     y.set(first);
     const noise = 1e-13 * (Math.max(...y) || 1);
-    if (!follow(piece, y, floor.map((it, i) => (spec.infected.includes(i) ? it : noise)), path))
-      throw new Unsolvable("The solution blows up, or changes too fast to follow, at these values.");
+    if (
+      !follow(
+        piece,
+        y,
+        floor.map((it, i) => (spec.infected.includes(i) ? it : noise)),
+        path
+      )
+    )
+      throw new Unsolvable(
+        "The solution blows up, or changes too fast to follow, at these values."
+      );
   }
   return path;
 }
@@ -42,7 +54,7 @@ function pieces(spec, maths, values) {
   return [0, ...cuts.sort((a, b) => a - b)].map((start, i) => [
     start,
     cuts[i] ?? spec.days,
-    Float64Array.from([...at(start), ...switches.map((day) => +(start >= day))]),
+    Float64Array.from([...at(start), ...switches.map((day) => +(start >= day))])
   ]);
 }
 
@@ -60,7 +72,9 @@ function errorFloor(spec, y, tolerance) {
 function longestStep(maths, p, start, end) {
   const spacing = (end - start) / CLOCK_SAMPLES;
   let before = maths.clocks(start, p);
-  const low = [...before], high = [...before], jump = before.map(() => 0);
+  const low = [...before],
+    high = [...before],
+    jump = before.map(() => 0);
   for (let s = 1; s <= CLOCK_SAMPLES && before.length; s++) {
     const now = maths.clocks(start + s * spacing, p);
     for (let c = 0; c < now.length; c++) {
@@ -76,9 +90,11 @@ function longestStep(maths, p, start, end) {
 
 // Steps y to the end of a piece, and says whether it got there.
 function follow({ f, start, end, p, tolerance, longest }, y, floor, path) {
-  const n = y.length, span = end - start;
+  const n = y.length,
+    span = end - start;
   const [slope, next, nextSlope, error] = vectors(4, n);
-  let t = 0, steps = 0;
+  let t = 0,
+    steps = 0;
   f(0, y, slope);
   if (!slope.every(Number.isFinite))
     throw new Unsolvable("A rate divides by 0, or takes a root of a negative number.");
@@ -125,7 +141,8 @@ class Path {
   }
 
   add(t, p, y, slope) {
-    const n = this.n, row = 2 * n * this.times.length;
+    const n = this.n,
+      row = 2 * n * this.times.length;
     if (row === this.rows.length) {
       const full = this.rows;
       (this.rows = new Float64Array(2 * row)).set(full);
@@ -141,12 +158,14 @@ class Path {
   at(t, y) {
     const { n, times, rows } = this;
     let step = 0;
-    for (let above = times.length - 1; above - step > 1; ) {
+    for (let above = times.length - 1; above - step > 1;) {
       const middle = (step + above) >> 1;
       if (times[middle] <= t) step = middle;
       else above = middle;
     }
-    const h = times[step + 1] - times[step], s = (t - times[step]) / h || 0, r = 1 - s;
+    const h = times[step + 1] - times[step],
+      s = (t - times[step]) / h || 0,
+      r = 1 - s;
     for (let i = 0, j = 2 * n * step; i < n; i++, j++) {
       const from = (1 + 2 * s) * rows[j] + s * h * rows[j + n];
       const to = (1 + 2 * r) * rows[j + 2 * n] - r * h * rows[j + 3 * n];
