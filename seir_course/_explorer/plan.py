@@ -175,13 +175,14 @@ def _disease_free(model: Model, sliders: list[Slider]) -> list[tuple[dict[str, f
     }
     general = model.with_values(**inside)
     cases: list[tuple[dict[str, float], Sizes]] = [({}, _sizes(general))]
-    for slider in parameters:
-        for edge in (edge for edge in (0.0, 1.0) if slider.low <= edge <= slider.high):
-            # Each case so far may change again, as when both births and deaths stop.
-            for where, sizes in [case for case in cases if slider.name not in case[0]]:
-                special = where | {slider.name: edge}
-                if (changed := _sizes(general.with_values(**special))) != sizes:
-                    cases.append((special, changed))
+    edges = [(it.name, at) for it in parameters for at in (0.0, 1.0) if it.low <= at <= it.high]
+    # The list grows as it is read: each case may change again, as when births and deaths both stop.
+    for where, _ in cases:
+        for special in (where | {name: at} for name, at in edges if name not in where):
+            fitting = (case for case in cases if case[0].items() <= special.items())
+            _, so_far = max(fitting, key=lambda case: len(case[0]))
+            if (sizes := _sizes(general.with_values(**special))) != so_far:
+                cases.append((special, sizes))
     return sorted(cases, key=lambda case: -len(case[0]))
 
 

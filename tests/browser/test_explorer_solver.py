@@ -38,8 +38,12 @@ HARD = {
     "doses above births": lambda: explore(theirs.doses, 3000, u=(0, 40), mu=(0, 0.1)),
     "troughs of 1e-100": lambda: explore(models.sir_demography, 9000, mu=(3e-4, 0.1)),
     "stiff": lambda: explore(models.seihqr, 3650, rho1=(0, 1e4, 60), rho2=(0, 1e4, 60), lam=1e-3),
+    "two flows off": lambda: explore(models.seihqr, 99, rho1=(0, 0.2), lam=(0, 0.1, 0)),
     "centuries": lambda: explore(models.seirv, 73_000, show=BOTH, beta_V=(0, 2e-8)),
     "seasons": lambda: explore(MEASLES, 7300, show=BOTH, a=(0, 0.15)),
+    "weekly steps": lambda: explore(
+        MEASLES, 2000, a=(0, 0.1), b=Steps({7 * week: 3 + week % 5 / 5 for week in range(280)})
+    ),
     "a short pulse": lambda: explore(PULSE, 400, day=(5, 100)),
     "a late seed": lambda: explore(LATE_SEED, 300, k=(0, 1)),
     "rounding noise": lambda: explore(REMAINDER, 400, beta=(0.1, 9)),

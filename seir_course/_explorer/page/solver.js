@@ -21,7 +21,9 @@ export function solve(spec, maths, values, tolerance) {
   for (const [start, end, p] of pieces(spec, maths, values)) {
     // Time counts from the start of the piece, which leaves digits for very short steps.
     const f = (t, state, slope) => maths.slopes(start + t, state, p, slope, rates);
-    const piece = { f, start, end, p, tolerance, longest: longestStep(maths, p, start, end) };
+    const samples = Math.ceil(16 + (CLOCK_SAMPLES * (end - start)) / spec.days);
+    const longest = Math.min(spec.days / 20, longestStep(maths, p, start, end, samples));
+    const piece = { f, start, end, p, tolerance, longest };
     const first = y.slice(),
       kept = path.times.length,
       floor = errorFloor(spec, y, tolerance);
@@ -69,13 +71,13 @@ function errorFloor(spec, y, tolerance) {
 }
 
 // Half the time that the quickest clock takes to cross its range, so that no pulse is missed.
-function longestStep(maths, p, start, end) {
-  const spacing = (end - start) / CLOCK_SAMPLES;
+function longestStep(maths, p, start, end, samples) {
+  const spacing = (end - start) / samples;
   let before = maths.clocks(start, p);
   const low = [...before],
     high = [...before],
     jump = before.map(() => 0);
-  for (let s = 1; s <= CLOCK_SAMPLES && before.length; s++) {
+  for (let s = 1; s <= samples && before.length; s++) {
     const now = maths.clocks(start + s * spacing, p);
     for (let c = 0; c < now.length; c++) {
       low[c] = Math.min(low[c], now[c]);
@@ -85,7 +87,7 @@ function longestStep(maths, p, start, end) {
     before = now;
   }
   const crossing = jump.map((most, c) => (spacing * (high[c] - low[c])) / most / 2);
-  return Math.min((end - start) / 20, ...crossing.filter((time) => time > 0));
+  return Math.min(...crossing.filter((time) => time > 0));
 }
 
 // Steps y to the end of a piece, and says whether it got there.
@@ -94,7 +96,7 @@ function follow({ f, start, end, p, tolerance, longest }, y, floor, path) {
     span = end - start;
   const [slope, next, nextSlope, error] = vectors(4, n);
   let t = 0,
-    steps = 0;
+    steps = path.times.length;
   f(0, y, slope);
   if (!slope.every(Number.isFinite))
     throw new Unsolvable("A rate divides by 0, or takes a root of a negative number.");
