@@ -60,6 +60,7 @@ def _set_up(requirement: str) -> None:
         venv.create(_VENV, symlinks=os.name != "nt")
     pip = [*_pip(), "install", "--disable-pip-version-check"]
     uv = [_PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", _PYTHON]
+    uv.append("--compile-bytecode")  # as pip does; otherwise the first cell of a lesson crawls
     # uv is many times faster, but does not read pip's settings, which a campus network may need.
     if not (
         _succeeds([*pip, "--quiet", "uv"])
