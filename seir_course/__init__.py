@@ -11,8 +11,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import models, plots
+from ._analysis.equilibria import Equilibrium
 from ._declaration import Flow, Parameter, Steps
-from ._equilibria import Equilibrium
 from ._explorer import Explorer, explore
 from ._fitting import Fit, FitWarning, fit
 from ._model import Model

@@ -8,11 +8,13 @@ from typing import Any
 import sympy
 from numpy.typing import ArrayLike
 
-from . import _disease_free, _equilibria, _reproduction, _simulation, _stochastic, _sweep
+from ._analysis import disease_free, equilibria, reproduction
+from ._analysis.equilibria import Equilibrium
 from ._declaration import Array, Flow, Parameter, Values, sweep_shape
 from ._equations import System
 from ._expressions import suggest
 from ._run import Run, Solver, warn_of_a_lost_wave
+from ._simulation import single, stochastic, sweep
 
 
 class Model:
@@ -116,7 +118,7 @@ class Model:
         return self._system.updated(self._values, changes)
 
     def _run(self, values: Values, t: Array, solve: Solver) -> Run:
-        effective = partial(_reproduction.effective, self._system, values, t)
+        effective = partial(reproduction.effective, self._system, values, t)
         return Run(self._system, t, solve, effective)
 
     def with_values(self, /, **values: Any) -> "Model":
@@ -156,7 +158,7 @@ class Model:
         >>> models.sir.rhs(0, [99, 1, 0])
         array([-4.95,  3.95,  1.  ])
         """
-        return _simulation.slope(self._system, self._with(values), t, y)
+        return single.slope(self._system, self._with(values), t, y)
 
     def simulate(self, times: ArrayLike, /, **values: Any) -> Run:
         """Solve the differential equations, each compartment to within 1e-6 of its peak.
@@ -178,8 +180,8 @@ class Model:
         >>> models.sir.simulate(20, beta=np.linspace(0.01, 0.1, 50))["I"].shape
         (50, 21)
         """
-        chosen, t = self._with(values), _simulation.output_times(times)
-        solve = _sweep.solve if sweep_shape(chosen) else _simulation.solve
+        chosen, t = self._with(values), single.output_times(times)
+        solve = sweep.solve if sweep_shape(chosen) else single.solve
         run = self._run(chosen, t, partial(solve, self._system, chosen, t))
         warn_of_a_lost_wave(run)
         return run
@@ -207,8 +209,8 @@ class Model:
         >>> run["I"].shape, bool((run["S"] + run["I"] + run["R"] == 100).all())
         ((100, 21), True)
         """
-        chosen, t = self._with(values), _simulation.output_times(times)
-        return self._run(chosen, t, _stochastic.solver(self._system, chosen, t, runs, seed))
+        chosen, t = self._with(values), single.output_times(times)
+        return self._run(chosen, t, stochastic.solver(self._system, chosen, t, runs, seed))
 
     def r0(self, /, **values: Any) -> Any:
         """Return the spectral radius of the next-generation matrix at the disease-free state.
@@ -221,7 +223,7 @@ class Model:
         >>> round(models.seir.r0(), 4), models.sir.r0(beta=[0.01, 0.02])
         (4.8534, array([1., 2.]))
         """
-        return _reproduction.r0(self._system, self._with(values))
+        return reproduction.r0(self._system, self._with(values))
 
     def r0_formula(self, /, **values: Any) -> sympy.Expr:
         """Return R0 as a SymPy expression in plain symbols named after the parameters.
@@ -232,7 +234,7 @@ class Model:
         >>> models.sir_demography.r0_formula()
         N*beta/(gamma + mu)
         """
-        return _reproduction.r0_formula(self._system, self._with(values))
+        return reproduction.r0_formula(self._system, self._with(values))
 
     def next_generation(self) -> tuple[sympy.Matrix, sympy.Matrix]:
         """Return F (new infections) and V (other moves), with nobody infected.
@@ -245,7 +247,7 @@ class Model:
         >>> models.sir.next_generation()
         (Matrix([[S*beta]]), Matrix([[gamma]]))
         """
-        return _reproduction.next_generation(self._system)
+        return reproduction.next_generation(self._system)
 
     def disease_free(self, /, **values: Any) -> dict[str, float]:
         """Return the state at which R0 is taken. In a closed population, all are susceptible.
@@ -256,9 +258,9 @@ class Model:
         >>> models.sir.disease_free()
         {'S': 100.0, 'I': 0.0, 'R': 0.0}
         """
-        return _disease_free.state(self._system, self._with(values))
+        return disease_free.state(self._system, self._with(values))
 
-    def equilibria(self, /, **values: Any) -> list[_equilibria.Equilibrium]:
+    def equilibria(self, /, **values: Any) -> list[Equilibrium]:
         """Return every state of rest without negative compartments, the disease-free one first.
 
         Examples
@@ -268,7 +270,7 @@ class Model:
         >>> free.stable, endemic.stable, round(endemic.state["S"], 1)
         (False, True, 20.2)
         """
-        return _equilibria.equilibria(self._system, self._with(values))
+        return equilibria.equilibria(self._system, self._with(values))
 
     def jacobian(self, state: Mapping[str, float] | None = None, /, **values: Any) -> Any:
         """Return the Jacobian: as a SymPy matrix, or as an array of numbers at a given state.
@@ -281,7 +283,7 @@ class Model:
         >>> models.sir.jacobian({"S": 100, "I": 0, "R": 0})[1]
         array([0., 4., 0.])
         """
-        return _equilibria.jacobian(self._system, self._with(values), state)
+        return equilibria.jacobian(self._system, self._with(values), state)
 
     def diagram(self) -> Any:
         """Return the flow diagram, which a notebook displays.
@@ -291,14 +293,14 @@ class Model:
         >>> from seir_course import models
         >>> diagram = models.seir.diagram()
         """
-        from . import _display
+        from ._diagram import display
 
-        return _display.diagram(self._system)
+        return display.diagram(self._system)
 
     def _ipython_display_(self) -> None:
-        from . import _display
+        from ._diagram import display
 
-        _display.show(self._system, self._values)
+        display.show(self._system, self._values)
 
     def equations(self) -> dict[str, sympy.Expr]:
         """Return the right-hand side of each compartment's equation, in plain SymPy symbols.

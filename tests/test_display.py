@@ -5,26 +5,27 @@ import pytest
 from drawn_models import age_groups, declare
 from IPython.core.formatters import DisplayFormatter
 
-from seir_course import Flow, Model, Parameter, Steps, _display, models
+from seir_course import Flow, Model, Parameter, Steps, models
+from seir_course._diagram import display
 
 
 def equations(model):
-    return _display.equations(model._system)["text/latex"]
+    return display.equations(model._system)["text/latex"]
 
 
 def table(model):
-    return _display.table(model._system, model._values)
+    return display.table(model._system, model._values)
 
 
 def outputs(model, monkeypatch):
     """Return the (data, metadata) of each output that a notebook would store."""
     shown, formatter = [], DisplayFormatter()
 
-    def display(thing, raw=False):
+    def record(thing, raw=False):
         shown.append((thing, {}) if raw else formatter.format(thing))
 
-    monkeypatch.setattr("IPython.display.display", display)
-    _display.show(model._system, model._values)
+    monkeypatch.setattr("IPython.display.display", record)
+    display.show(model._system, model._values)
     return shown
 
 

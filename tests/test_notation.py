@@ -1,7 +1,7 @@
 import pytest
 from drawn_models import declare
 
-from seir_course._notation import Writer, name_html, name_tex
+from seir_course._diagram.notation import Writer, name_html, name_tex
 
 NAMES = {
     "lam": r"\lambda",

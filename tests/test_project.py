@@ -16,7 +16,7 @@ from hatchling.builders.wheel import WheelBuilder
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "seir_course"
 PUBLIC = ["seir_course", *(f"seir_course.{it}" for it in ("data", "homework", "models", "plots"))]
-# From the top down. A part that is not named is on the floor of "_simulation".
+# From the top down.
 FLOORS = [
     {"_cli"},
     {"_lab", "_book", "homework", "start"},
@@ -24,9 +24,9 @@ FLOORS = [
     {"_explorer", "_fitting"},
     {"models"},
     {"_model"},
-    {"_simulation"},
+    {"_simulation", "_analysis", "_diagram"},
     {"_run", "plots", "_figures", "_style"},
-    {"_equations", "_declaration", "_expressions"},
+    {"_equations", "_declaration", "_expressions", "_progress"},
     {"data"},
 ]
 PARTS = {path.stem for path in PACKAGE.iterdir()}
@@ -51,8 +51,7 @@ def test_imports_run_one_way():
     for path in PACKAGE.rglob("*.py"):
         part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         imports.setdefault(part, set()).update(set(imported_parts(path)) - {part})
-    floors = {part: depth for depth, parts in enumerate(FLOORS) for part in parts}
-    depth = {part: floors.get(part, floors["_simulation"]) for part in imports}
+    depth = {part: floor for floor, parts in enumerate(FLOORS) for part in parts}
     assert "_model" in imports["models"]
     assert [(a, b) for a in imports for b in imports[a] if depth[b] < depth[a]] == []
     graphlib.TopologicalSorter(imports).prepare()  # raises if there is a cycle

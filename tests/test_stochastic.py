@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from seir_course import Flow, Model, Steps, _stochastic, models
+from seir_course import Flow, Model, Steps, models
+from seir_course._simulation import stochastic
 
 OUTBREAK = {"S": 995, "I": 5, "R": 0, "beta": 0.0005, "gamma": 0.2}
 
@@ -17,7 +18,7 @@ def model(*flows, parameters=None, **initial):
 
 @pytest.fixture(params=[1, 50, math.inf], ids=["together", "handed_over", "alone"])
 def each_method(request, monkeypatch):
-    monkeypatch.setattr(_stochastic, "_FEWEST_IN_STEP", request.param)
+    monkeypatch.setattr(stochastic, "_FEWEST_IN_STEP", request.param)
 
 
 def assert_follows(sample, chances):
@@ -186,7 +187,7 @@ def test_too_many_events_are_refused(rate, runs):
 
 
 def test_a_large_population_or_a_brief_rush_is_not_refused(monkeypatch):
-    monkeypatch.setattr(_stochastic, "_EVENTS_PER_FORECAST", 1)
+    monkeypatch.setattr(stochastic, "_EVENTS_PER_FORECAST", 1)
     world = models.sir.simulate_stochastic(100, seed=1, S=8e9, I=100, beta=1e-11, gamma=1)
     assert world["I"][-1] == 0 and 100 <= world["R"][-1] < 150
     rush = model(("I", None, "I"), I=300_000).simulate_stochastic([1e6], seed=1)
@@ -202,6 +203,6 @@ def test_the_bar_moves_to_the_end(monkeypatch, capsys):
         bars.append(tqdm(items, what, total, disable=False))
         return bars[-1]
 
-    monkeypatch.setattr(_stochastic, "progress", progress)
+    monkeypatch.setattr(stochastic, "progress", progress)
     models.sir.simulate_stochastic(150, runs=3, seed=1)
     assert bars[0].n == pytest.approx(150) and "Simulating" in capsys.readouterr().err

@@ -9,9 +9,9 @@ from typing import Any
 
 import sympy
 
-from .. import _per_case
+from .._analysis import per_case
 from .._equations import System
-from .._slopes import can_hit_zero
+from .._simulation.slopes import can_hit_zero
 from .measure import in_code_names
 from .plan import Plan
 
@@ -76,8 +76,8 @@ def maths(plan: Plan) -> str:
         "diseaseFree(y, p)": _disease_free(plan),
     }
     if system.infections:
-        new, moves = _per_case.matrices(system)
-        kept = _per_case.leading_to_cases(new, moves)
+        new, moves = per_case.matrices(system)
+        kept = per_case.leading_to_cases(new, moves)
         # Most entries of F and V are 0, so only the others are written.
         methods["generation(t, y, p)"] = [
             *(f"const {letter} = Array({len(kept) ** 2}).fill(0);" for letter in "FV"),

@@ -11,8 +11,8 @@ from importlib.resources import files
 from typing import Any
 
 from .._declaration import Steps
-from .._notation import _split
-from .._slopes import can_hit_zero
+from .._diagram.notation import split_name
+from .._simulation.slopes import can_hit_zero
 from .curves import Curve
 from .javascript import maths
 from .measure import people
@@ -59,7 +59,7 @@ def _scripts(last: str) -> str:
 
 
 def _symbol(name: str) -> list[str]:
-    stem, indices = _split(name) if name.isidentifier() else (name, [])
+    stem, indices = split_name(name) if name.isidentifier() else (name, [])
     return [stem, ",".join(indices)]
 
 

@@ -11,7 +11,7 @@ from .._declaration import Array
 from .._equations import System
 from .._expressions import TIME, after
 from .._model import Model
-from .._slopes import binder
+from .._simulation.slopes import binder
 from .curves import EFFECTIVE, INCIDENCE, Curve
 from .plan import R0, Plan
 

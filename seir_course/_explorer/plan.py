@@ -157,7 +157,7 @@ def _first_outbreak(model: Model) -> float:
 
 
 def _sizes(model: Model) -> Sizes:
-    from .._reproduction import symbolic
+    from .._analysis.reproduction import symbolic
 
     try:
         return symbolic(model._system, model._values)[2]

@@ -10,7 +10,7 @@ import anywidget
 import ipywidgets
 import traitlets
 
-from .._notation import name_html
+from .._diagram.notation import name_html
 from .sliders import Slider
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from .. import _simulation, _sweep
 from .._declaration import Array, Steps
 from .._model import Model
+from .._simulation import single, sweep
 from ._noise import Noise
 from ._observations import Observed
 from ._unknowns import Unknown
@@ -69,7 +69,7 @@ class Problem:
         system, (values, reporting) = self.model._system, self.values(x)
         t = np.union1d(begins, ends)
         swept = x.ndim > 1 and any(unknown.key for unknown in self.unknowns)
-        rows = (_sweep if swept else _simulation).solve(system, values, t, one.flows)
+        rows = (sweep.solve if swept else single.solve)(system, values, t, one.flows)
         curve = rows[-1 if one.flows else system.compartments.index(one.name)]
         mean = curve[..., t.searchsorted(ends)]
         if one.flows:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._declaration import Array
+from .._declaration import Array
 
 # bind(start) gives slopes(y, time since start). Counting from there leaves digits for short steps.
 Bind = Callable[[float], Callable[[Array, float], tuple[float, ...]]]

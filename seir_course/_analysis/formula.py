@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from . import _disease_free
-from ._declaration import Array, Values
-from ._equations import System
-from ._expressions import TIME
-from ._structure import Structure, blocks, constant_symbols, is_difference, links
+from .._declaration import Array, Values
+from .._equations import System
+from .._expressions import TIME
+from . import disease_free
+from .structure import Structure, blocks, constant_symbols, is_difference, links
 
 Sizes = dict[sympy.Symbol, sympy.Expr]
 
@@ -96,8 +96,8 @@ def assumed(structure: Structure) -> dict[sympy.Expr, sympy.Expr]:
     }
 
 
-def disease_free(structure: Structure, column: Array) -> Sizes:
-    """Repeat `_disease_free.solve` in symbols. Its numbers for `column` pick among roots."""
+def disease_free_sizes(structure: Structure, column: Array) -> Sizes:
+    """Repeat `disease_free.solve` in symbols. Its numbers for `column` pick among roots."""
     system, states = structure.system, structure.system.states
     sizes = dict.fromkeys(states, sympy.S.Zero)
     sizes |= {states[i]: states[i] for i in structure.occupied if i not in structure.homes}
@@ -111,7 +111,7 @@ def disease_free(structure: Structure, column: Array) -> Sizes:
         if inside and sympy.expand(sum(slopes[i] for i in inside)) == 0:
             slopes[inside[0]] = sum(unknowns[states[i]] - sizes[states[i]] for i in inside)
     numbers = _numbers(system, column)
-    expected = _disease_free.solve(structure, column)[:, 0]
+    expected = disease_free.solve(structure, column)[:, 0]
 
     def agrees(size: sympy.Expr, i: int) -> bool:
         number, scale = size.xreplace(numbers).evalf(), expected[np.isfinite(expected)].max()

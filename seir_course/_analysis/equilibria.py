@@ -8,12 +8,12 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from . import _disease_free
-from ._declaration import Array, Values, as_numbers, sweep_shape
-from ._equations import System
-from ._expressions import TIME, suggest
-from ._rest_points import Balance, Search, balance, balances, split_by_laws
-from ._structure import Structure, derivative, on_day_zero, structures
+from .._declaration import Array, Values, as_numbers, sweep_shape
+from .._equations import System
+from .._expressions import TIME, suggest
+from . import disease_free
+from .rest_points import Balance, Search, balance, balances, split_by_laws
+from .structure import Structure, derivative, on_day_zero, structures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -194,8 +194,8 @@ def equilibria(system: System, values: Values) -> list[Equilibrium]:
             )
     initial, constants = np.split(table[:, 0], [len(system.states)])
     try:
-        known = [_disease_free.solve(structure, table)[:, 0]]
-    except _disease_free.NoR0Error:
+        known = [disease_free.solve(structure, table)[:, 0]]
+    except disease_free.NoR0Error:
         known = []
     size = max(state[np.isfinite(state)].sum() for state in [initial, *known]) or 1.0
     search = Search(structure, initial, constants, size)

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy
 
-from ._equations import System
+from .._equations import System
 
 
 @lru_cache(maxsize=128)

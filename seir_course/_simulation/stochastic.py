@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import sympy
 
-from . import _simulation
-from ._declaration import Array, Values, levels_of
-from ._equations import System
-from ._expressions import TIME
-from ._progress import progress, require_room
-from ._run import Solver
+from .._declaration import Array, Values, levels_of
+from .._equations import System
+from .._expressions import TIME
+from .._progress import progress, require_room
+from .._run import Solver
+from . import single
 
 _MOST_EVENTS = 1_000_000_000
 # Work that ends within this many events, about a second's worth, needs no forecast.
@@ -282,6 +282,6 @@ class _Runs:
         """The number of events that the differential equations predict, or 0 if they fail."""
         flows = tuple(range(len(self.system.flows)))
         try:
-            return _simulation.solve(self.system, self.values, self.t[-1:], flows)[-1, -1]
+            return single.solve(self.system, self.values, self.t[-1:], flows)[-1, -1]
         except ValueError:
             return 0.0

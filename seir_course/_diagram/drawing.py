@@ -18,13 +18,13 @@ from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from . import _grid
-from ._declaration import Array
-from ._equations import System
-from ._figures import to_png
-from ._layout import Box, Ends, Line, Size, lay_out
-from ._notation import Writer, name_tex, signed
-from ._style import looks
+from .._declaration import Array
+from .._equations import System
+from .._figures import to_png
+from .._style import looks
+from . import grid
+from .layout import Box, Ends, Line, Size, lay_out
+from .notation import Writer, name_tex, signed
 
 Shape = matplotlib.path.Path
 
@@ -45,7 +45,7 @@ class Diagram:
     def __init__(self, system: System) -> None:
         self._system = system
         terms, self._shed = _arrows(system)
-        order = _grid.outwards(system, _links(terms))
+        order = grid.outwards(system, _links(terms))
         if len(order) > _MOST_BOXES:
             order = order[:_SAMPLE]
         while len(_links(_among(terms, order))) > 2 * len(order) + 4:  # a tangle
@@ -54,7 +54,7 @@ class Diagram:
         self._names = {name: _text(f"${name_tex(name)}$", _NAME_SIZE) for name in order}
         boxes = {name: (max(48, _size(it)[0] + 20), 42.0) for name, it in self._names.items()}
         pitch = max(boxes.values())[0] + 66
-        grids = _grid.arrangements(system, order, _links(terms), max(4, int(_PAGE_WIDTH // pitch)))
+        grids = grid.arrangements(system, order, _links(terms), max(4, int(_PAGE_WIDTH // pitch)))
         spare = _PAGE_WIDTH - pitch * len({column for column, _ in grids[0].values()})
         self._labels, self._notes = _labels(terms, widest=min(max(140, spare), 260))
         sizes = {ends: _size(label) for ends, label in self._labels.items()}
@@ -139,7 +139,7 @@ def _by_shedder(system: System, rate: sympy.Expr) -> Iterator[tuple[str, sympy.E
         yield from ((state.name, rate.diff(state) * state) for state in states)
 
 
-def _links(terms: dict[Ends, Any]) -> list[_grid.Link]:
+def _links(terms: dict[Ends, Any]) -> list[grid.Link]:
     return [(source, target) for source, target in terms if source and target]
 
 

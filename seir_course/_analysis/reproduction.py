@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from . import _disease_free, _formula, _per_case
-from ._declaration import Array, Values, sweep_shape
-from ._disease_free import NoR0Error
-from ._equations import System
-from ._structure import Structure, on_day_zero, structures
+from .._declaration import Array, Values, sweep_shape
+from .._equations import System
+from . import disease_free, formula, per_case
+from .disease_free import NoR0Error
+from .structure import Structure, on_day_zero, structures
 
 _NUMBERS_AT_ONCE = 2_000_000
 
@@ -19,18 +19,18 @@ _NUMBERS_AT_ONCE = 2_000_000
 @lru_cache(maxsize=256)
 def _chain(structure: Structure) -> tuple[list[int], Callable[..., Array]]:
     """Return the places in `infected` that can lead to a new case, and their F and V as numbers."""
-    if reason := _disease_free.obstacle(structure, imports_allowed=True):
+    if reason := disease_free.obstacle(structure, imports_allowed=True):
         raise NoR0Error(structure.system, reason)
-    new, moves = (m.xreplace(structure.exact) for m in _per_case.matrices(structure.system))
-    kept = _per_case.leading_to_cases(new, moves)
+    new, moves = (m.xreplace(structure.exact) for m in per_case.matrices(structure.system))
+    kept = per_case.leading_to_cases(new, moves)
     return kept, structure.system.compile([*new[kept, kept], *moves[kept, kept]])
 
 
 @lru_cache(maxsize=256)
 def _require_steady_rates(structure: Structure) -> None:
-    for j, shares in _per_case.shares(structure.system).items():
+    for j, shares in per_case.shares(structure.system).items():
         for share in shares.values():
-            _disease_free.refuse_forcing(structure, j, share)
+            disease_free.refuse_forcing(structure, j, share)
 
 
 def _radius(structure: Structure, t: Any, state: Array, constants: Array) -> Array:
@@ -68,7 +68,7 @@ def r0(system: System, values: Values) -> Any:
     table, shape = on_day_zero(system, values), sweep_shape(values)
     result = np.empty(table.shape[1])
     for structure, columns in structures(system, table):
-        state = _disease_free.solve(structure, table[:, columns])
+        state = disease_free.solve(structure, table[:, columns])
         _require_steady_rates(structure)
         result[columns] = _radius(structure, 0, state, table[len(state) :, columns])
     if np.isnan(result).any():
@@ -108,7 +108,7 @@ def effective(system: System, values: Values, t: Array, states: Array) -> Array:
 def next_generation(system: System) -> tuple[sympy.Matrix, sympy.Matrix]:
     """Return F and V with nobody infected, in the parameters and the uninfected compartments."""
     general = Structure(system, {})
-    new, moves = (m.applyfunc(general.without_infection) for m in _per_case.matrices(system))
+    new, moves = (m.applyfunc(general.without_infection) for m in per_case.matrices(system))
     return sympy.Matrix(new), sympy.Matrix(moves)
 
 
@@ -123,17 +123,17 @@ def symbolic(
     r0(system, values)
     table = on_day_zero(system, values)
     (structure, columns), *others = structures(system, table)
-    known = _formula.assumed(structure)
-    if any((_formula.assumed(it), it.settling) != (known, structure.settling) for it, _ in others):
+    known = formula.assumed(structure)
+    if any((formula.assumed(it), it.settling) != (known, structure.settling) for it, _ in others):
         raise ValueError(
             "These values switch different flows off, so no one formula holds for them all. "
             "Give single numbers in place of the arrays."
         )
     column = table[:, columns][:, :1]
-    new, moves = (_formula.linearised(structure, column, m) for m in _per_case.matrices(system))
-    kept = _per_case.leading_to_cases(new, moves)
+    new, moves = (formula.linearised(structure, column, m) for m in per_case.matrices(system))
+    kept = per_case.leading_to_cases(new, moves)
     new, moves = new[kept, kept], moves[kept, kept]
-    sizes = _formula.disease_free(structure, column)
+    sizes = formula.disease_free_sizes(structure, column)
     used = new.free_symbols | moves.free_symbols
     return new, moves, {x: size.xreplace(known) for x, size in sizes.items() if x in used}
 
@@ -141,6 +141,6 @@ def symbolic(
 def r0_formula(system: System, values: Values) -> sympy.Expr:
     """Return R0 in symbols: putting in the parameters and initial values gives `r0`."""
     new, moves, sizes = symbolic(system, values)
-    formula = _formula.radius(system, new, moves, _formula.named_totals(system, values, sizes))
-    _formula.confirm(system, formula, on_day_zero(system, values), np.ravel(r0(system, values))[0])
-    return formula
+    result = formula.radius(system, new, moves, formula.named_totals(system, values, sizes))
+    formula.confirm(system, result, on_day_zero(system, values), np.ravel(r0(system, values))[0])
+    return result

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import sympy
 
-from . import _simulation
-from ._declaration import Array, Values, members, sweep_shape
-from ._equations import System
-from ._progress import progress, require_room
-from ._runge_kutta import Slopes, TooStiffError, advance
-from ._slopes import can_hit_zero
+from .._declaration import Array, Values, members, sweep_shape
+from .._equations import System
+from .._progress import progress, require_room
+from . import single
+from .runge_kutta import Slopes, TooStiffError, advance
+from .slopes import can_hit_zero
 
 # Numbers in the state of one batch: enough to keep NumPy busy, few enough to stay in the cache.
 _BATCH = 6000
@@ -23,7 +23,7 @@ _FEWEST = 12
 
 
 def solve(system: System, values: Values, t: Array, counted: tuple[int, ...]) -> Array:
-    """Do what `_simulation.solve` does for each member, with the sweep's axes before time."""
+    """Do what `single.solve` does for each member, with the sweep's axes before time."""
     shape, size = sweep_shape(values), len(system.states) + 1
     total = math.prod(shape)
     require_room(total, len(t), size - 1)
@@ -48,7 +48,7 @@ def _fill(
             return
     bar.n = before
     for k in range(count):
-        out[..., k] = _simulation.solve(system, members(values, k), t, counted).T
+        out[..., k] = single.solve(system, members(values, k), t, counted).T
         bar.update()
 
 
@@ -59,19 +59,19 @@ def _together(
     for i, name in enumerate(system.compartments):
         y[i] = values[name]
     count, done = y.shape[1], 0
-    for start, end in _simulation.pieces(system, values, t):
+    for start, end in single.pieces(system, values, t):
         constants = system.constants(values, start)
-        _simulation.check_rates(system, start, y[:-1], constants)
+        single.check_rates(system, start, y[:-1], constants)
         upto = int(t.searchsorted(end, "right"))
         times, path = t[done:upto], out[done:upto]
         slopes = _slopes(system, counted, constants, count)
-        floor = _simulation.error_floor(system, y)
+        floor = single.error_floor(system, y)
         longest = _longest_step(system, constants, start, end, t[-1])
         for step in advance(slopes, y, (start, end), times, path, floor, longest):
             # Kept just short, as tqdm objects when rounding carries it past the total.
             bar.update(0.999 * count * step / t[-1])
         if len(times):
-            _simulation.check_rates(system, times[:, None], path.swapaxes(0, 1)[:-1], constants)
+            single.check_rates(system, times[:, None], path.swapaxes(0, 1)[:-1], constants)
         done = upto
     np.maximum(out, 0.0, out=out)
 
@@ -81,7 +81,7 @@ def _longest_step(system: System, constants: list[Any], *times: float) -> float:
     clocks, names = sympy.Tuple(*system.clocks), list(system.code_names)[len(system.states) :]
     used = [c if clocks.has(name) else 0.0 for name, c in zip(names, constants, strict=True)]
     kinds = set(zip(*map(np.ravel, np.broadcast_arrays(*used)), strict=True)) or {()}
-    return min(_simulation.longest_step(system, list(kind), *times) for kind in kinds)
+    return min(single.longest_step(system, list(kind), *times) for kind in kinds)
 
 
 @lru_cache(maxsize=128)

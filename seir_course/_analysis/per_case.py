@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from ._equations import System
-from ._structure import derivative, distances
+from .._equations import System
+from .structure import derivative, distances
 
 Shares = dict[sympy.Symbol, sympy.Expr]
 

@@ -8,11 +8,11 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from ._declaration import Array, Values, as_numbers, sweep_shape
-from ._equations import System
-from ._lsoda import SMALLEST, TOLERANCE, Bind, StuckError, integrate
-from ._progress import progress, require_room
-from ._slopes import binder, can_hit_zero
+from .._declaration import Array, Values, as_numbers, sweep_shape
+from .._equations import System
+from .._progress import progress, require_room
+from .lsoda import SMALLEST, TOLERANCE, Bind, StuckError, integrate
+from .slopes import binder, can_hit_zero
 
 _CLOCK_SAMPLES = 20_000
 

@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 import sympy
 
-from ._expressions import NAME, after
+from .._expressions import NAME, after
 
 _GREEK = dict(
     zip(
@@ -27,7 +27,7 @@ _LETTERS = _GREEK | {"lam": "λ", "µ": "μ"}  # the second is a keyboard's micr
 _COMMANDS = {letter: name for name, letter in _GREEK.items()}
 
 
-def _split(name: str) -> tuple[str, list[str]]:
+def split_name(name: str) -> tuple[str, list[str]]:
     """Return the stem of a name and its subscripts: beta_E1 gives β and [E1]."""
     stem, *indices = name.split("_")
     if numbered := re.fullmatch(r"(\D+)(\d+)", stem):
@@ -49,13 +49,13 @@ def _word(word: str) -> str:
 
 def name_tex(name: str) -> str:
     """Return a name in TeX: Greek where it spells a Greek letter, upright where it is a word."""
-    stem, indices = _split(name)
+    stem, indices = split_name(name)
     return _word(stem) + (f"_{{{','.join(map(_word, indices))}}}" if indices else "")
 
 
 def name_html(name: str) -> str:
     """Return the same symbol in HTML, which needs no script to show."""
-    stem, indices = _split(name)
+    stem, indices = split_name(name)
     below = f"<sub>{html.escape(','.join(indices))}</sub>" if indices else ""
     return (f"<i>{stem}</i>" if len(stem) == 1 else html.escape(stem)) + below
 
@@ -131,7 +131,7 @@ class Writer:
             span = sympy.Function("during")(*starts[0].args, *(1 - ends[0]).args)
             factors = [*(factor for factor in factors if factor not in starts + ends), span]
         written = [self._factor(factor) for factor in factors]
-        dotted = any(f.is_Symbol and len(_split(f.name)[0]) > 1 for f in factors)
+        dotted = any(f.is_Symbol and len(split_name(f.name)[0]) > 1 for f in factors)
         dotted |= any(tex[0].isdigit() for tex in written[1:])  # 2 3^a would read as 23^a
         return (r" \cdot " if dotted else " ").join(written) or "1"
 

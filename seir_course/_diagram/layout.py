@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from ._declaration import Array
-from ._grid import Cell
+from .._declaration import Array
+from .grid import Cell
 
 Ends = tuple[str | None, str | None]
 Size = tuple[float, float]

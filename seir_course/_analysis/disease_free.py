@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ._declaration import Array, Values, sweep_shape
-from ._equations import System
-from ._expressions import TIME
-from ._structure import Structure, derivative, on_day_zero, structures
+from .._declaration import Array, Values, sweep_shape
+from .._equations import System
+from .._expressions import TIME
+from .structure import Structure, derivative, on_day_zero, structures
 
 _ROUNDING = 1e-13
 _NEWTON_STEPS = 8

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ._declaration import Array
-from ._structure import Structure, derivative, distances, is_difference
+from .._declaration import Array
+from .structure import Structure, derivative, distances, is_difference
 
 _MOST_CASES = 128
 _STARTING_NUMBERS = 1200

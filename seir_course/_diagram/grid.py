@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from functools import lru_cache
 
-from ._equations import System
+from .._equations import System
 
 Cell = tuple[int, int]
 Link = tuple[str, str]

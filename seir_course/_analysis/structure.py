@@ -8,9 +8,9 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from ._declaration import Array, Values, sweep_shape
-from ._equations import System
-from ._expressions import TIME
+from .._declaration import Array, Values, sweep_shape
+from .._equations import System
+from .._expressions import TIME
 
 
 def constant_symbols(system: System) -> list[sympy.Expr]:

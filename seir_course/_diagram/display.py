@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ._declaration import Steps, Values
-from ._diagram import Diagram
-from ._equations import System
-from ._notation import Writer, name_html, name_tex, signed
+from .._declaration import Steps, Values
+from .._equations import System
+from .drawing import Diagram
+from .notation import Writer, name_html, name_tex, signed
 
 # A larger model is abridged: it would fill pages, and every notebook stores what it displays.
 _MOST_ROWS, _LONGEST_SUM = 24, 6

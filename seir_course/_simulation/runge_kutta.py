@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ._declaration import Array
+from .._declaration import Array
 
 # slopes(t, y, out) writes into `out`. States have a row per compartment, a column per member.
 Slopes = Callable[[float, Array, Array], None]

@@ -1,0 +1,1 @@
+"""How a model looks: its flow diagram, equations and table of values."""

@@ -1,0 +1,1 @@
+"""Running a model: one set of values, a sweep of many, or one random event at a time."""
