@@ -223,7 +223,9 @@ class Model:
         >>> round(models.seir.r0(), 4), models.sir.r0(beta=[0.01, 0.02])
         (4.8534, array([1., 2.]))
         """
-        return reproduction.r0(self._system, self._with(values))
+        chosen = self._with(values)
+        single.check_start(self._system, chosen)
+        return reproduction.r0(self._system, chosen)
 
     def r0_formula(self, /, **values: Any) -> sympy.Expr:
         """Return R0 as a SymPy expression in plain symbols named after the parameters.

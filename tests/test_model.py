@@ -79,6 +79,12 @@ def test_bad_pieces_are_explained(make, message):
         make()
 
 
+def test_r0_names_a_flow_that_runs_backwards():
+    change = {"flows": [Flow("S", "I", "(1 - p) * S * I")], "parameters": {"p": 1.5}}
+    with pytest.raises(ValueError, match="negative rate.*fraction above 1"):
+        Model(**DECLARATION | change).r0()
+
+
 def test_a_range_can_allow_negative_values():
     trend = Parameter(-1, range=(-5, 5))
     model = Model("Fading", [Flow(None, "X", "exp(trend * t)")], [], {"trend": trend}, {"X": 0})

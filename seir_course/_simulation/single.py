@@ -146,6 +146,13 @@ def _surely_not_negative(system: System) -> bool:
     return all(rate.xreplace(signs).is_nonnegative for rate in system.rates)
 
 
+def check_start(system: System, values: Values) -> None:
+    """Refuse values with which a flow runs backwards at time 0."""
+    if not _surely_not_negative(system):
+        state = np.array(np.broadcast_arrays(*(values[name] for name in system.compartments)))
+        check_rates(system, 0.0, state, system.constants(values, 0.0))
+
+
 def check_rates(system: System, t: Any, state: Array, constants: list[Any]) -> None:
     """Refuse a flow that runs backwards, which is nearly always a slip of sign."""
     if _surely_not_negative(system):
