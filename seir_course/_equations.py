@@ -64,11 +64,11 @@ class System:
         if not self.flows or not all(isinstance(flow, Flow) for flow in self.flows):
             raise ValueError("`flows` must be a list such as [Flow('I', 'R', 'gamma * I')].")
         used = [(f"The flow {f}", end) for f in self.flows for end in (f.source, f.target)]
-        for user, name in [*used, *(("`infected`", name) for name in self.infected)]:
-            if name is not None and name not in self.compartments:
+        for user, end in [*used, *(("`infected`", name) for name in self.infected)]:
+            if end is not None and end not in self.compartments:
                 raise ValueError(
-                    f"{user} uses {name!r}, which is not a compartment. "
-                    f"{suggest(name, self.compartments)} `initial` must list every compartment."
+                    f"{user} uses {end!r}, which is not a compartment. "
+                    f"{suggest(end, self.compartments)} `initial` must list every compartment."
                 )
         if len(set(self.infected)) < len(self.infected):
             raise ValueError("`infected` names a compartment twice. List each once.")

@@ -17,6 +17,8 @@ from ._style import Look, axis_label, label, looks
 
 # Pixels per inch in the file, and on the page. The surplus keeps lines sharp.
 _DPI, _SHOWN_DPI = 150, 96
+# Where a legend covers no curve.
+BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
 
 
 def line(look: Look) -> dict[str, Any]:
@@ -33,9 +35,8 @@ def literal(text: str) -> str:
 def new_axes(columns: int = 1, rows: int = 1, **options: Any) -> Any:
     """Open a figure as wide as the page, and return its axes as `plt.subplots` does."""
     size = (7, 3.8) if columns == rows == 1 else (7.6, 0.6 + 2.7 * rows)
-    figure, axes = plt.subplots(
-        rows, columns, **{"figsize": size, "layout": "constrained"} | options
-    )
+    options = {"figsize": size, "layout": "constrained", **options}
+    figure, axes = plt.subplots(rows, columns, **options)
     for ax in figure.axes:
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(color="#e8e8e8")
@@ -55,14 +56,14 @@ def draw_curves(
         ax.plot(t, rows[0], label=literal(label(system, name)), **style)
         if len(rows) > 1:
             ax.lines[-1].set_data([], [])  # kept for the legend, which a faint line would not serve
-            ax.plot(t, rows.T, **style | {"linewidth": 1, "alpha": max(0.1, len(rows) ** -0.3)})
+            style.update(linewidth=1, alpha=max(0.1, len(rows) ** -0.3))
+            ax.plot(t, rows.T, **style)
     ax.set_xlabel(literal(f"Time ({system.time_unit})"))
     ax.set_ylabel(literal(axis_label(system, curves)))
     ax.margins(x=0)
     if log:
         ax.set_yscale("log", nonpositive="mask")
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if len(ax.figure.axes) == 1 else {}
-    ax.legend(frameon=False, handlelength=3, **beside)
+    ax.legend(frameon=False, handlelength=3, **(BESIDE if len(ax.figure.axes) == 1 else {}))
     return ax
 
 

@@ -290,6 +290,8 @@ class Model:
     def diagram(self) -> Any:
         """Return the flow diagram, which a notebook displays.
 
+        Its ``save(path)`` writes a .png, .svg or .pdf file, and its ``alt`` lists the flows.
+
         Examples
         --------
         >>> from seir_course import models

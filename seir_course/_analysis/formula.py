@@ -180,7 +180,7 @@ def radius(system: System, new: sympy.Matrix, moves: sympy.Matrix, sizes: Sizes)
 
     def by_route(*pairs: tuple[int, int]) -> sympy.Expr:
         """Add up entries of the matrix, with a term for each compartment that transmits."""
-        routes = (sum(new[i, k] * stays[k, j] for i, j in pairs) for k in range(new.cols))
+        routes = (sympy.Add(*(new[i, k] * stays[k, j] for i, j in pairs)) for k in range(new.cols))
         return sympy.Add(*(_tidy(system, route.xreplace(sizes)) for route in routes))
 
     radii = []

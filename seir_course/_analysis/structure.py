@@ -139,8 +139,8 @@ class Structure:
         apart = [i for i in everywhere if i not in self.homes and i not in self.infected]
         flows = (self.system.flows[j] for j in self.background if self._needs_no_case(j, apart))
         born = [self.place[flow.target] for flow in flows if flow.target and not flow.source]
-        filled = self._drifts[self.susceptible + born + apart].any(axis=0)
-        return [i for i in everywhere if filled[i] and i not in self.infected]
+        filled = np.flatnonzero(self._drifts[self.susceptible + born + apart].any(axis=0))
+        return [i for i in everywhere if i in filled and i not in self.infected]
 
     def _needs_no_case(self, flow: int, apart: list[int]) -> bool:
         filled = self._drifts[self.susceptible + apart].any(axis=0)
@@ -176,9 +176,9 @@ class Structure:
     @cached_property
     def counters(self) -> list[int]:
         """The compartments that no rate depends on, such as the dead."""
-        used = links(self.rates, self.system.states).any(axis=0)
+        used = np.flatnonzero(links(self.rates, self.system.states).any(axis=0))
         sources = {self.system.flows[j].source for j in self.running}
-        return [i for name, i in self.place.items() if not used[i] and name not in sources]
+        return [i for name, i in self.place.items() if i not in used and name not in sources]
 
     @cached_property
     def moving(self) -> list[int]:

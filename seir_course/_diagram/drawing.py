@@ -120,11 +120,13 @@ def _arrows(system: System) -> tuple[dict[Ends, list[tuple[bool, str]]], set[End
     declared = {(flow.source, flow.target) for flow in system.flows}
     for flow, rate in zip(system.flows, system.rates, strict=True):
         writer = Writer(flow.rate, system.compartments, _LONGEST_SUM)
-        parts = {(flow.source, flow.target): rate}
+        parts: dict[Ends, Any] = {(flow.source, flow.target): rate}
         if flow.source is None and flow.target in system.infected:
-            shed = {(name, flow.target): part for name, part in _by_shedder(system, rate)}
+            shed: dict[Ends, Any] = {
+                (name, flow.target): part for name, part in _by_shedder(system, rate)
+            }
             if shed and declared.isdisjoint(shed) and (flow.target, flow.target) not in shed:
-                parts = dict(shed)
+                parts = shed
         for ends, part in parts.items():
             terms.setdefault(ends, []).extend(writer.terms(part))
     return terms, terms.keys() - declared
@@ -161,7 +163,8 @@ def _labels(
     terms: dict[Ends, list[tuple[bool, str]]], widest: float
 ) -> tuple[dict[Ends, Shape], list[Shape]]:
     """Return each arrow's label, and a key for the rates that are too long to stand by it."""
-    labels, key = {}, []
+    labels: dict[Ends, Shape] = {}
+    key: list[Shape] = []
     for ends, parts in terms.items():
         lines = signed(parts)
         if len(lines) > _LONGEST_SUM:
@@ -216,8 +219,8 @@ def _draw_text(ax: Axes, shape: Shape, centre: Array) -> None:
 def _draw_box(ax: Axes, box: Box, colour: str) -> None:
     tint = tuple(0.84 + 0.16 * part for part in to_rgb(colour))
     left, top = box.corners()[0]
-    style = {"boxstyle": "round,pad=0,rounding_size=6", "facecolor": tint, "edgecolor": colour}
-    ax.add_patch(FancyBboxPatch((left, top), *box.size, linewidth=1.6, **style))
+    rounded = "round,pad=0,rounding_size=6"
+    ax.add_patch(FancyBboxPatch((left, top), *box.size, rounded, fc=tint, ec=colour, lw=1.6))
 
 
 def _draw_arrow(ax: Axes, line: Line, dashed: bool) -> None:

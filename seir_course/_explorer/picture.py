@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._figures import line, literal, to_png
+from .._figures import BESIDE, line, literal, to_png
 from .measure import trace
 from .plan import Plan
 
@@ -35,13 +35,14 @@ def draw(plan: Plan) -> tuple[bytes, int]:
             days, seen = np.transpose(curve.data)
             dots = {"color": curve.look[0], "mfc": "white", "clip_on": plan.log}
             ax.plot(days / per, seen, "o", label="data", **dots)
-        units = dict.fromkeys(it.unit for it in shown if it.unit)
-        ax.set_ylabel("$R_t$" if curve.ratio else literal("; ".join(units).capitalize()))
+        sizes = [it for it in shown if not it.ratio]
+        units = "; ".join(dict.fromkeys(it.unit for it in sizes if it.unit)).capitalize()
+        ax.set_ylabel("$R_t$" if curve.ratio else literal(units or sizes[0].name))
         ax.set(xlabel=literal(f"Time ({unit})"), xlim=(0, plan.days / per))
     if "time" in panels:
-        beside = {} if axes else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-        columns = math.ceil(len(shown) / 9)
-        panels["time"].legend(frameon=False, handlelength=3, ncols=columns, **beside)
+        above = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
+        place, columns = (above, 2) if axes else (BESIDE, math.ceil(len(shown) / 9))
+        panels["time"].legend(frameon=False, handlelength=3, ncols=columns, **place)
     if axes:
         across, up = traces[-2:]
         panels["plane"].plot(across, up, "o-", color=axes[1].look[0], markevery=[0], mfc="white")
@@ -51,6 +52,8 @@ def draw(plan: Plan) -> tuple[bytes, int]:
         if name != "ratio" and plan.log and (top := ax.dataLim.ymax) > 0:
             ax.set_yscale("log", nonpositive="mask")
             ax.set_ylim(max(ax.dataLim.minposy / 2, top * 1e-9), top * 2)
+        elif name == "time" and ax.dataLim.ymin >= 0:
+            ax.set_ylim(bottom=-0.02 * ax.dataLim.ymax)
     png, width = to_png(figure)
     return (png if len(png) < _MOST_BYTES else _shrunk(png, width)), width
 

@@ -58,7 +58,7 @@ def _together(
     y = np.zeros(out.shape[1:])
     for i, name in enumerate(system.compartments):
         y[i] = values[name]
-    count, done = y.shape[1], 0
+    count, done = out.shape[-1], 0
     for start, end in single.pieces(system, values, t):
         constants = system.constants(values, start)
         single.check_rates(system, start, y[:-1], constants)
