@@ -67,6 +67,20 @@ def draw_curves(
     return ax
 
 
+def with_palette(picture: Image.Image, colours: int) -> Image.Image:
+    """Cut down the colours. That makes a file a third of the size, and notebooks store them all."""
+    picture = picture.convert("RGB")
+    reduced = picture.quantize(colours, Image.Quantize.MAXCOVERAGE)
+    # Each entry becomes the commonest colour that it stands for, or flat greys would be tinted.
+    pixels = np.dstack([np.asarray(picture), np.asarray(reduced)]).view(np.uint32)
+    kinds, counts = np.unique(pixels, return_counts=True)
+    palette = np.zeros((colours, 3), np.uint8)
+    for *colour, entry in kinds[counts.argsort()].view(np.uint8).reshape(-1, 4).tolist():
+        palette[entry] = colour
+    reduced.putpalette(palette.tobytes())
+    return reduced
+
+
 def to_png(figure: Figure) -> tuple[bytes, int]:
     """Return a figure as a small PNG, with the width in pixels at which to show it."""
     for ax in figure.axes:
@@ -76,7 +90,6 @@ def to_png(figure: Figure) -> tuple[bytes, int]:
                 axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     drawn, packed = io.BytesIO(), io.BytesIO()
     figure.savefig(drawn, format="png", dpi=_DPI, facecolor="white", bbox_inches="tight")
-    # A palette makes the file a third of the size, and notebooks store every picture.
-    picture = Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture = with_palette(Image.open(drawn), 128)
     picture.save(packed, format="png", optimize=True)
     return packed.getvalue(), picture.width * _SHOWN_DPI // _DPI

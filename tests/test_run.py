@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from seir_course import Flow, Model, models, plots
+from seir_course._figures import to_png
 
 
 @pytest.fixture(autouse=True)
@@ -60,6 +61,13 @@ def test_many_compartments_still_get_a_look():
     names = [*"SEIRVQHD", *(f"X{k}" for k in range(20))]
     model = Model("Many", [Flow("S", "E", "S")], [], {}, dict.fromkeys(names, 1))
     assert len(model.simulate(1).plot().lines) == 28
+
+
+def test_a_picture_keeps_its_flat_colours_exactly():
+    ax = models.seihqr.simulate(100).plot()
+    ax.axvspan(20, 60, color="#efefef")
+    colours = Image.open(io.BytesIO(to_png(ax.figure)[0])).convert("RGB").getcolors()
+    assert [colour for _, colour in sorted(colours)[-2:]] == [(239, 239, 239), (255, 255, 255)]
 
 
 def test_show_displays_a_picture_with_its_description(monkeypatch):

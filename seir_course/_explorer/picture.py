@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._figures import BESIDE, line, literal, to_png
+from .._figures import BESIDE, line, literal, to_png, with_palette
 from .measure import trace
 from .plan import Plan
 
@@ -61,5 +61,5 @@ def draw(plan: Plan) -> tuple[bytes, int]:
 def _shrunk(png: bytes, width: int) -> bytes:
     picture, packed = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
     picture.thumbnail((width, width), Image.Resampling.HAMMING)
-    picture.quantize(16, Image.Quantize.MAXCOVERAGE).save(packed, format="png", optimize=True)
+    with_palette(picture, 16).save(packed, format="png", optimize=True)
     return packed.getvalue()
