@@ -93,3 +93,11 @@ def test_a_model_displays_as_three_small_outputs(model, monkeypatch):
 def test_a_large_model_says_what_it_leaves_out():
     model = age_groups(16, "SEIR")
     assert "and 52 more" in equations(model) and "and 52 more" in table(model)["text/html"]
+
+
+def test_the_equations_say_that_doses_stop():
+    def note(model):
+        return r"takes } S \text{ below 0" in display.equations(model._system)["text/latex"]
+
+    assert note(models.sir_mass_vaccination)
+    assert not note(models.sir)

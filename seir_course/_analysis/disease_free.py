@@ -24,7 +24,7 @@ class NoR0Error(ValueError):
     """R0 does not exist, or cannot be told."""
 
     def __init__(self, system: System, reason: str) -> None:
-        super().__init__(f"{system.name} has no R0 that can be told: {reason}.")
+        super().__init__(f"{system.name} has no R0 by the next-generation method: {reason}.")
 
 
 def refuse_forcing(structure: Structure, flow: int, rate: Any) -> None:

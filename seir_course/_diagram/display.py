@@ -58,6 +58,8 @@ def equations(system: System) -> dict[str, str]:
         lines.append(rf"\frac{{d{space}{name_tex(name)}}}{{dt}} &= {_wrapped(signed(terms))}")
     if more:
         lines.append(rf"&\text{{{more}: see equations()}}")
+    for row in (row for row in system.rationed if row < len(names)):
+        lines.append(rf"&\text{{(no flow takes }} {name_tex(names[row])} \text{{ below 0)}}")
     body = " \\\\[4pt]\n".join(lines)
     return {
         "text/latex": f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$",

@@ -103,8 +103,11 @@ def _curve(system: System, name: str, text: str, shown: bool, offered: bool) -> 
 
 def _dress(system: System, curves: dict[str, Curve]) -> None:
     """Give compartments the looks that they have in figures, and the rest what is left."""
-    # A sum such as I1 + I2 takes the look of I, unless a compartment on offer has it.
-    keys = {name: curve.text.strip() for name, curve in curves.items()}
+    keys = {}
+    for name, curve in curves.items():
+        # I1 + I2 takes a shade of I's colour. In brackets, a mixture such as E + I takes neither's.
+        letters = {symbol.name[0] for symbol in curve.expression.free_symbols}
+        keys[name] = curve.text.strip() if len(letters) == 1 else f"({curve.text})"
     all_offered = len(system.compartments) <= _MOST_OFFERED
     chosen = looks([*(system.compartments if all_offered else []), "incidence", *keys.values()])
     for name, curve in curves.items():

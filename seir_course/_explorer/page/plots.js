@@ -57,7 +57,8 @@ export class Plots {
       label: `Time (${per > 1 ? "years" : spec.timeUnit})`
     };
     const units = [...new Set(sizes.map((c) => spec.curves[c].unit))].filter(Boolean).join("; ");
-    const label = units.replace(/./, (first) => first.toUpperCase());
+    const names = sizes.map((c) => spec.curves[c].name).join("; ");
+    const label = units.replace(/./, (first) => first.toUpperCase()) || names;
     // Room for a drag to raise the curves, though not above the whole population.
     const population = spec.people.reduce((sum, i) => sum + view.values[spec.compartments[i]], 0);
     const top = Math.max(0, ...series(sizes).map((it) => it.reduce((a, b) => (b > a ? b : a), 0)));

@@ -1,4 +1,4 @@
-// Solves a model as _simulation.py does. The state ends with the running total of infections.
+// Solves a model as _simulation/single.py does. The state ends with the running total of infections.
 import { explicit, implicit, vectors } from "./steppers.js";
 
 const SMALLEST = 1e-290;
