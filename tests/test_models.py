@@ -11,7 +11,7 @@ from seir_course import models
 REFERENCE = json.loads(Path(__file__).with_name("reference.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("name", models.__all__)
+@pytest.mark.parametrize("name", REFERENCE)
 def test_defaults(name):
     model = getattr(models, name)
     assert model.parameters == pytest.approx(REFERENCE[name]["parameters"], rel=1e-14, abs=0)

@@ -11,7 +11,7 @@ from student_models import declare, open_sir
 from seir_course import Flow, Model, Steps, models
 
 REFERENCE = json.loads((Path(__file__).parent / "reference.json").read_text(encoding="utf-8"))
-WITH_R0 = [name for name in models.__all__ if REFERENCE[name].get("r0")]
+WITH_R0 = [name for name in REFERENCE if REFERENCE[name].get("r0")]
 
 
 def plain(text, model):
