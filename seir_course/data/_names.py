@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 MOST_LISTED = 20
 
@@ -11,7 +11,13 @@ MOST_LISTED = 20
 def plain(name: object) -> str:
     """Reduce a name to what matters in it: 'Nuevo León' and 'NUEVO_LEON' give 'nuevoleon'."""
     letters = unicodedata.normalize("NFKD", str(name).casefold())
-    return re.sub(r"[\s_*'’\u0300-\u036f\u200b\ufeff]|(?<=\D)[.-](?=\D)", "", letters)
+    return re.sub(r"[\s_*'’\u0300-\u036f\u200b\ufeff]|(?<=[^\d\0])[.-](?=[^\d\0])", "", letters)
+
+
+def spellings(wanted: str, cells: Collection[str]) -> list[str]:
+    """List the cells that spell a name. One pass reduces them all, for there may be millions."""
+    key, *keys = plain("\0".join([wanted, *cells])).split("\0")
+    return [cell for cell, its_key in zip(cells, keys, strict=True) if its_key == key]
 
 
 def listing(names: Iterable[object]) -> str:

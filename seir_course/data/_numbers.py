@@ -39,24 +39,23 @@ def parse_numbers(
     separator: str,
 ) -> pd.DataFrame:
     """Read cells, indexed by row number, as floats. Blanks and `missing` marks become NaN."""
-    codes, texts = pd.factorize(cells.to_numpy().ravel())
-    codes = codes.reshape(cells.shape)
-    filled = {
-        code: text
-        for code, text in enumerate(texts)
-        if not is_blank(text) and text.strip() not in missing
-    }
-    decimal = decimal or _decimal_mark(list(filled.values()), other_cells, separator)
-    numbers = np.full(len(texts), np.nan)
-    for code, text in filled.items():
+    # A column at a time, since the tables for doing it all at once would double the memory used.
+    columns = cells.to_numpy().T
+    numbers = {text: np.nan for column in columns for text in pd.unique(column)}
+    filled = [text for text in numbers if not is_blank(text) and text.strip() not in missing]
+    decimal = decimal or _decimal_mark(filled, other_cells, separator)
+    for text in filled:
         if (number := _number(text, decimal)) is None:
             raise ValueError(
-                f"Row {cells.index[(codes == code).any(axis=1)][0]} has {text!r} where a number "
+                f"Row {cells.index[(columns == text).any(axis=0)][0]} has {text!r} where a number "
                 f"should be (with decimal={decimal!r}). Correct it, or pass "
                 f"missing=[{text.strip()!r}] to leave it missing."
             )
-        numbers[code] = number
-    return pd.DataFrame(numbers[codes], index=cells.index, copy=False)
+        numbers[text] = number
+    parsed = np.empty(columns.shape)
+    for position, column in enumerate(columns):
+        parsed[position] = [numbers[text] for text in column]
+    return pd.DataFrame(parsed.T, index=cells.index, copy=False)
 
 
 def _tidy(cell: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ._layout import Table
-from ._names import listing, match, not_found, plain, similar
+from ._names import listing, match, not_found, plain, similar, spellings
 from ._notices import notify
 
 Where = str | int | Sequence[str | int] | Mapping[str, str | int] | None
@@ -88,8 +88,7 @@ def _conditions(where: Where) -> list[Condition]:
 
 
 def _matches(cells: pd.Series, label: str) -> pd.Series:
-    wanted = plain(label)
-    return cells.isin([cell for cell in cells.unique() if plain(cell) == wanted])
+    return cells.isin(spellings(label, cells.unique()))
 
 
 def _rows_labelled(table: Table, rows: pd.DataFrame, name: str | None, label: str) -> pd.Series:
