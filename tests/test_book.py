@@ -153,8 +153,9 @@ def test_the_pdf_has_every_lesson_and_every_character(tmp_path):
     if not (shutil.which("xelatex") and shutil.which("latexmk")):
         pytest.skip("TeX is not installed. `seir-course book --pdf` says what to install.")
     pdf = build_pdf(ROOT, tmp_path)
-    text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages)
-    assert text.count("\nKey points\n") == len(LESSONS)
+    # TeX writes gaps, not spaces, and whether pypdf sees them depends on its version.
+    text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages).replace(" ", "")
+    assert text.count("\nKeypoints\n") == len(LESSONS)
     assert text.count("\nSolution\n") >= 5 * len(LESSONS)
     log = pdf.with_suffix(".log").read_text(encoding="utf-8", errors="replace")
     assert not {line for line in log.splitlines() if "Missing character" in line}

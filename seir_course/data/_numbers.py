@@ -54,7 +54,7 @@ def parse_numbers(
         numbers[text] = number
     parsed = np.empty(columns.shape)
     for position, column in enumerate(columns):
-        parsed[position] = [numbers[text] for text in column]
+        parsed[position] = np.fromiter(map(numbers.get, column), float)
     return pd.DataFrame(parsed.T, index=cells.index, copy=False)
 
 

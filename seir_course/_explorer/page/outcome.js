@@ -6,7 +6,7 @@ const EVEN_SAMPLES = 500;
 
 export class Outcome {
   // `shown` says of each curve whether it is wanted.
-  constructor(spec, maths, values, shown, tolerance = 1e-8) {
+  constructor(spec, maths, values, shown, tolerance = 1e-7) {
     Object.assign(this, { spec, maths, values, path: solve(spec, maths, values, tolerance) });
     [this.y, this.slope] = vectors(2, spec.compartments.length + 1);
     this.rates = new Float64Array(spec.flows.length);
