@@ -16,6 +16,9 @@ from seir_course.homework._draws import Draw
 from seir_course.homework._master import read_master
 from seir_course.homework._release import student_version
 
+# One worker takes all of these, so that the class is graded once.
+pytestmark = pytest.mark.xdist_group("class")
+
 RATE = "def rate(period):\n    return 1 / period\n"
 STUBBORN = """while True:
     try:

@@ -23,6 +23,7 @@ def setup(app: Sphinx) -> None:
     app.connect("doctree-read", drop_blank_cells)
     app.connect("html-page-context", drop_kernel_scripts, priority=900)
     app.connect("build-finished", copy_mathjax)
+    app.connect("build-finished", finish_redirect, priority=900)
 
 
 def describe_pictures(app: Sphinx, page: nodes.document) -> None:
@@ -70,3 +71,10 @@ def copy_mathjax(app: Sphinx, error: Exception | None) -> None:
     if app.builder.format == "html" and not error:
         source = files("sphinx-mathjax-offline") / "static" / "mathjax" / app.config.mathjax_path
         shutil.copy(str(source), Path(app.outdir, "_static"))
+
+
+def finish_redirect(app: Sphinx, error: Exception | None) -> None:
+    """Give index.html, which only redirects, an empty icon, or browsers ask the host for one."""
+    if app.builder.format == "html" and not error and app.config.root_doc != "index":
+        with Path(app.outdir, "index.html").open("a", encoding="utf-8") as page:
+            page.write('<link rel="icon" href="data:," />\n')

@@ -25,6 +25,20 @@ PROSE = """() => {
 BAD_MATHS = """() => [...document.querySelectorAll("[data-mjx-error], mjx-container g[fill=red]")]
   .map(it => it.dataset.mjxError ?? it.closest("mjx-container").textContent)"""
 
+# axe would spend minutes on the glyphs of formulas, and on thousands of words of code that share a
+# few colours. So the glyphs go, and one word is kept of each colour in each kind of box.
+LESS_OF_THE_SAME = """() => {
+  document.querySelectorAll("mjx-container > *").forEach(it => it.innerHTML = "");
+  const seen = new Set();
+  for (const word of document.querySelectorAll("article pre span")) {
+    let kind = `${word.getAttribute("style")} ${/\\w/.test(word.textContent)}`;
+    for (let box = word; box; box = box.parentElement) kind += `<${box.tagName} ${box.className}`;
+    if (seen.has(kind)) word.replaceWith(word.textContent);
+    seen.add(kind);
+  }
+  document.querySelector("article").normalize();
+}"""
+
 
 @pytest.fixture
 def page(browser):
@@ -63,8 +77,7 @@ def test_page_reads_well_on_a_light_desktop_and_a_dark_phone(page, built_book, n
     page.evaluate("document.querySelectorAll('article details').forEach(it => it.open = true)")
     assert RAW_MARKUP.findall(page.evaluate(PROSE)) == []
     assert page.evaluate(BAD_MATHS) == []
-    # The glyphs of the formulas are most of a page's elements, and would slow axe down.
-    page.evaluate("document.querySelectorAll('mjx-container > *').forEach(e => e.innerHTML = '')")
+    page.evaluate(LESS_OF_THE_SAME)
     assert serious_faults(page) == []
 
     page.set_viewport_size(PHONE)
