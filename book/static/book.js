@@ -11,3 +11,18 @@ addEventListener("DOMContentLoaded", () => {
     for (const box of wide) box.tabIndex = 0;
   }).observe(article);
 });
+
+// Browsers break a line on either side of a formula, even if that strands a full stop or a bracket.
+addEventListener("DOMContentLoaded", () => {
+  for (const formula of document.querySelectorAll(".bd-article span.math")) {
+    const { previousSibling: before, nextSibling: after } = formula;
+    const opening = before?.nodeValue?.match(/[(“]+$/)?.[0] ?? "";
+    const closing = after?.nodeValue?.match(/^[.,;:?!)”]+/)?.[0] ?? "";
+    if (!opening && !closing) continue;
+    if (opening) before.nodeValue = before.nodeValue.slice(0, -opening.length);
+    if (closing) after.nodeValue = after.nodeValue.slice(closing.length);
+    const group = Object.assign(document.createElement("span"), { className: "unbroken" });
+    formula.replaceWith(group);
+    group.append(opening, formula, closing);
+  }
+});
