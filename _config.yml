@@ -104,8 +104,17 @@ sphinx:
       fncychap: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
-        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.82]}{}
-        \usepackage{adjustbox}
+        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.82,HyphenChar=None]}{}
+        \usepackage{adjustbox,needspace}
+        \setlength{\extrarowheight}{2pt}
+        % Tables have no numbers, so a long one goes on without quoting any.
+        \renewcommand{\sphinxtablecontinued}[1]{}
+        % The head of a page names its chapter, and the foot its section.
+        \fancypagestyle{normal}{\fancyhf{}
+          \fancyhead[R]{\sffamily\bfseries\nouppercase{\leftmark}}
+          \fancyfoot[L]{\sffamily\bfseries\nouppercase{\rightmark}}
+          \fancyfoot[R]{\sffamily\bfseries\thepage}
+          \renewcommand{\footrulewidth}{0.4pt}}
         % Lessons carry their numbers in their titles.
         \setcounter{secnumdepth}{-2}
         \AtBeginDocument{\setcounter{tocdepth}{0}}

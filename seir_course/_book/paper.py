@@ -6,6 +6,12 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+_ON_PAPER = (
+    "This is the printed form of an interactive book. Each chart with sliders is shown at its "
+    "starting values: to move them, open the website or the notebooks. Hints and solutions follow "
+    "their exercises, and the folded plotting code is left out."
+)
+
 
 def setup(app: Sphinx) -> None:
     """Tell Sphinx to rearrange each page as it is read."""
@@ -16,6 +22,7 @@ def rearrange(app: Sphinx, page: nodes.document) -> None:
     """Leave web pages alone, and adapt those of the PDF."""
     if app.builder.format == "latex":
         _unfold(page)
+        _replace_missing_digits(page)
         _shrink_wide_maths(page)
         _wrap_tables(page)
         if app.env.docname == app.config.root_doc:
@@ -26,10 +33,18 @@ def _unfold(page: nodes.document) -> None:
     """Print hints and solutions under their names, and leave out the folded plotting code."""
     for raw in list(page.findall(nodes.raw)):
         if summary := re.search(r"<details>\s*<summary>(.*?)</summary>", raw.astext()):
-            raw.replace_self(nodes.paragraph("", "", nodes.strong(text=summary[1])))
+            name = nodes.paragraph("", "", nodes.strong(text=summary[1]))
+            # The name must not be left alone at the foot of a page.
+            raw.replace_self([_latex(r"\par\needspace{5\baselineskip}"), name])
     for part in list(page.findall(nodes.container)):
         if "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]:
             part.parent.remove(part)
+
+
+def _replace_missing_digits(page: nodes.document) -> None:
+    """Set blackboard digits in bold. TeX has none, and would silently print another sign."""
+    for maths in [*page.findall(nodes.math), *page.findall(nodes.math_block)]:
+        maths[:] = [nodes.Text(re.sub(r"\\mathbb(?=\{\d\})", r"\\mathbf", maths.astext()))]
 
 
 def _shrink_wide_maths(page: nodes.document) -> None:
@@ -37,7 +52,9 @@ def _shrink_wide_maths(page: nodes.document) -> None:
         # A blank line would end the formula, and a numbered one cannot go in a box.
         formula = re.sub(r"\n\s*\n", "\n", maths.astext().strip())
         if not maths.get("nowrap") and not re.search(r"\\tag|\\begin\{(align|gather)\b", formula):
-            box = rf"$\displaystyle\begin{{gathered}}{formula}\end{{gathered}}$"
+            # Fractions in the rows of a matrix would touch.
+            rows = r"\renewcommand{\arraystretch}{1.4}" if r"\frac" in formula else ""
+            box = rf"${rows}\displaystyle\begin{{gathered}}{formula}\end{{gathered}}$"
             maths.replace_self(_latex(rf"\[\adjustbox{{max width=\linewidth}}{{{box}}}\]"))
 
 
@@ -57,6 +74,7 @@ def _make_parts(page: nodes.document) -> None:
     """Make the front page a chapter, and each caption of the table of contents a part."""
     front = next(page.findall(nodes.section))
     welcome = nodes.section("", nodes.title(text="Welcome"), ids=["welcome-chapter"])
+    welcome.append(nodes.note("", nodes.paragraph(text=_ON_PAPER)))
     parts: list[nodes.Node] = []
     for child in front.children[1:]:
         contents = next(child.findall(addnodes.toctree), None)
