@@ -8,6 +8,8 @@ _PACKAGE = Path(__file__).parent
 # A wheel carries the course inside the package. In a clone, the course is all around it.
 _IN_WHEEL = (_PACKAGE / "_course").is_dir()
 _COURSE = _PACKAGE / "_course" if _IN_WHEEL else _PACKAGE.parent
+# A style sheet, and defaults that keep explorers alive in a saved notebook and fetch no news.
+_SETTINGS = _PACKAGE / "_lab_settings"
 # The book's pages come too, because lessons link to them.
 _FOR_STUDENTS = ("notebooks/*.ipynb", "notebooks/homework/*.ipynb", "book/*.md")
 
@@ -24,19 +26,21 @@ def open_lab(folder: Path | None, port: int, browser: bool) -> None:
     added = lay_out(folder)
     print(f"Your lessons are in {folder / 'notebooks'} ({added} files added).", flush=True)
     trust_originals()
-    LabApp.launch_instance(
+    server = LabApp.initialize_server(
         [
             f"--ServerApp.root_dir={folder}",
             f"--ServerApp.port={port}",
             f"--ServerApp.open_browser={browser}",
             f"--LabApp.open_browser={browser}",
             "--LabApp.default_url=/lab/tree/notebooks/01_sir.ipynb",
-            # Defaults that keep explorers alive in a saved notebook, and fetch no news.
-            f"--LabApp.app_settings_dir={_PACKAGE / '_lab_settings'}",
+            f"--LabApp.app_settings_dir={_SETTINGS}",
+            "--LabApp.custom_css=True",
             # In a container, root is often the only user.
             "--ServerApp.allow_root=True",
-        ]
+        ],
+        tornado_settings={"static_custom_path": [str(_SETTINGS)]},
     )
+    server.start()
 
 
 def lay_out(folder: Path) -> int:

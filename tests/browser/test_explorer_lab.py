@@ -68,6 +68,8 @@ def test_lesson_7_runs_and_redraws_over_ecuadors_counts(page, address):
     open_notebook(page, address("notebooks/07_environment.ipynb"))
     page.locator(".seir-explorer").first.wait_for()
     assert "Error displaying widget" not in page.inner_text("body")
+    solution = page.locator(".jp-RenderedMarkdown details > pre").first
+    assert solution.evaluate("(code) => parseFloat(getComputedStyle(code).marginTop)") > 0
     command(page, "notebook:clear-all-cell-outputs")
     command(page, "notebook:run-all-cells")
     page.locator(".jp-OutputArea", has_text="4.93025").first.wait_for()
