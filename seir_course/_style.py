@@ -22,7 +22,7 @@ _FIXED = _BY_LETTER | {"incidence": ("#a3703f", (3, 1))}
 _SPARE: list[Look] = [("#5c6bc0", ()), ("#86a11d", (8, 1.5, 3, 1.5)), ("#d6336c", (1, 3))]
 # Relatives such as I1, I2 and I3: the share of white (or, below 0, of black) mixed into their
 # letter's colour, and their dashes.
-_RELATIVES = [(-0.35, (3, 1.5)), (0.4, (6, 1.5, 1, 1.5)), (-0.18, (1, 1)), (0.2, (10, 3))]
+_RELATIVES = [(-0.22, (3, 1.5)), (0.4, (6, 1.5, 1, 1.5)), (-0.11, (1, 1)), (0.2, (10, 3))]
 
 
 def _family(name: str) -> list[Look]:

@@ -215,7 +215,11 @@ seirv = Model(
         "c": _rate(1.515e-4, "saturation", 1e-6, 1e-2, "per person or virus unit"),
     },
     initial={
-        **_people(S=_ECUADOR, E=0, I=0, R=0),
+        **_people(S=_ECUADOR),
+        # Both E and I transmit here, so the usual "exposed" and "infectious" would mislead.
+        "E": Parameter(0, "infected, no symptoms", "people"),
+        "I": Parameter(0, "ill", "people"),
+        **_people(R=0),
         "V": Parameter(10, "virus in the environment", "virus units"),
     },
 )
