@@ -239,9 +239,10 @@ class Model:
         return reproduction.r0_formula(self._system, self._with(values))
 
     def next_generation(self) -> tuple[sympy.Matrix, sympy.Matrix]:
-        """Return F (new infections) and V (other moves), with nobody infected.
+        """Return F (new infections) and W (other moves), with nobody infected.
 
-        Rows and columns follow `infected`. The next-generation matrix is ``F * V.inv()``.
+        Rows and columns follow `infected`. The next-generation matrix is ``F * W.inv()``.
+        Many books write V for W.
 
         Examples
         --------

@@ -26,3 +26,10 @@ addEventListener("DOMContentLoaded", () => {
     group.append(opening, formula, closing);
   }
 });
+
+// Nor should a line end between a number and its per cent sign.
+addEventListener("DOMContentLoaded", () => {
+  for (const box of document.querySelectorAll(".bd-article :is(p, td, strong, em)"))
+    for (const text of box.childNodes)
+      if (text.nodeValue?.includes(" %")) text.nodeValue = text.nodeValue.replaceAll(" %", "\u00a0%");
+});

@@ -40,14 +40,18 @@ class Fit:
         R0 at the estimates, with any `Steps` at their first level.
     model : Model
         The model with the estimates as its values.
-    observed, fitted : pandas.Series
-        The counts that were used (the rises, of a running total), and what the model expects.
+    observed : pandas.Series
+        The counts that were used. Of a running total, these are the rises.
+    fitted : pandas.Series
+        What the model expects for each of those.
     residuals : pandas.Series
         Observed minus fitted.
     dispersion : float
         For least squares, the residuals' standard deviation. For the negative binomial, k in
         variance = mean + mean**2 / k. For Poisson, variance / mean, which should be near 1.
-    log_likelihood, aic : float
+    log_likelihood : float
+        The logarithm of the likelihood at the estimates.
+    aic : float
         Of fits to the same `observed`, the one with the lowest AIC is preferred.
     origin : pandas.Timestamp or None
         The date of time 0, if the data have dates.
