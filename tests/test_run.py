@@ -44,7 +44,7 @@ def test_a_plot_has_the_curves_their_meanings_and_their_units():
     run = models.seirv.simulate(30)
     ax = run.plot("I", "V", log=True)
     assert [text.get_text() for text in ax.get_legend().texts] == [
-        "I, infectious",
+        "I, ill",
         "V, virus in the environment",
     ]
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time (days)", "People; virus units")
