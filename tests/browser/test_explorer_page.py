@@ -96,6 +96,10 @@ def test_axes_hold_still_during_a_drag(page, host):
 
 
 def test_the_faint_curves_are_the_start_or_those_kept(page, host):
+    # A moment after each move, the curve is solved again through other points. So stop the clock.
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    page.reload()
     start = shapes(page, CURVES)
     host.evaluate(MOVE, ["beta", "min"])
     assert shapes(page, FAINT) == start != shapes(page, CURVES)
