@@ -22,7 +22,6 @@ def rearrange(app: Sphinx, page: nodes.document) -> None:
     """Leave web pages alone, and adapt those of the PDF."""
     if app.builder.format == "latex":
         _unfold(page)
-        _replace_missing_digits(page)
         _shrink_wide_maths(page)
         _wrap_tables(page)
         if app.env.docname == app.config.root_doc:
@@ -39,12 +38,6 @@ def _unfold(page: nodes.document) -> None:
     for part in list(page.findall(nodes.container)):
         if "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]:
             part.parent.remove(part)
-
-
-def _replace_missing_digits(page: nodes.document) -> None:
-    """Set blackboard digits in bold. TeX has none, and would silently print another sign."""
-    for maths in [*page.findall(nodes.math), *page.findall(nodes.math_block)]:
-        maths[:] = [nodes.Text(re.sub(r"\\mathbb(?=\{\d\})", r"\\mathbf", maths.astext()))]
 
 
 def _shrink_wide_maths(page: nodes.document) -> None:
